@@ -1,0 +1,5 @@
+from duckdb import DuckDBPyConnection
+
+
+def register(con: DuckDBPyConnection) -> None:
+    pass

@@ -1,0 +1,42 @@
+import os
+from pathlib import Path
+
+import duckdb
+import pytest
+from hypothesis import HealthCheck, settings
+
+import coincide_extension
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def con():
+    """One connection with every function. Tests share it, so they use CREATE OR REPLACE."""
+    connection = duckdb.connect()
+    coincide_extension.load(connection)
+    return connection
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and reference values that sits beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the data and reference values in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def require():
+    """require(found, what) skips for a missing program on a user's machine, and fails in CI."""
+
+    def check(found, what):
+        if not found:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+        return found
+
+    return check
