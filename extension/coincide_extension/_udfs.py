@@ -1,5 +1,100 @@
-from duckdb import DuckDBPyConnection
+"""The table of UDFs that the macros call, and their registration with DuckDB.
+
+Nothing heavy is imported here: a UDF loads Arrow, NumPy and its kernel when it is first called.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from inspect import Parameter, Signature
+from threading import Lock
+from typing import Any
+
+import duckdb
+
+# An SQL type, or the allowed values of a text option. A kernel gets a NumPy array for a plain type, a pair
+# (offsets, values) for a list type such as "DOUBLE[]", and for an option the position of each row's value.
+Argument = str | tuple[str, ...]
+# An SQL type, or the fields of a struct, for which a kernel returns one array each.
+Result = str | dict[str, str]
+
+EXACT_TESTS = ("fisher", "blaker", "midp")
+ALTERNATIVES = ("greater", "less", "two-sided")
+METHODS = ("blaker", "cp", "midp", "midq", "median")
 
 
-def register(con: DuckDBPyConnection) -> None:
-    pass
+@dataclass(frozen=True, eq=False)
+class Udf:
+    """A function from Arrow arrays to an Arrow array, for any engine. NULL in, or NaN from the kernel, gives NULL."""
+
+    name: str
+    arguments: tuple[Argument, ...]
+    result: Result
+    kernel: str  # "module.function" in this package
+
+    def __call__(self, *columns: Any) -> Any:
+        from coincide_extension._arrays import apply
+
+        module, function = self.kernel.split(".")
+        return apply(getattr(import_module(f"{__package__}.{module}"), function), self.arguments, self.result, columns)
+
+    @property
+    def __signature__(self) -> Signature:
+        """Engines count a callable's parameters."""
+        return Signature([Parameter(f"x{i}", Parameter.POSITIONAL_OR_KEYWORD) for i in range(len(self.arguments))])
+
+    @property
+    def argument_types(self) -> list[str]:
+        return [argument if isinstance(argument, str) else "VARCHAR" for argument in self.arguments]
+
+    @property
+    def result_type(self) -> str:
+        if isinstance(self.result, str):
+            return self.result
+        return f"STRUCT({', '.join(f'{field} {kind}' for field, kind in self.result.items())})"
+
+
+_REAL = "DOUBLE"
+_COUNTS = (_REAL,) * 4
+_ENDS = {"low": _REAL, "high": _REAL}
+
+# These must live as long as the process: DuckDB lets go of a callable when the cursor that registered it closes.
+UDFS = (
+    Udf("_coin_udf_exact_log10_p", (*_COUNTS, EXACT_TESTS, ALTERNATIVES), _REAL, "_exact_tests.log10_p"),
+    Udf("_coin_udf_alpha", (*_COUNTS, _REAL), _REAL, "_affinity.estimate"),
+    Udf("_coin_udf_alpha_interval", (*_COUNTS, METHODS, _REAL, _REAL), _ENDS, "_affinity.interval"),
+    Udf("_coin_udf_alpha_loglik", (*_COUNTS, _REAL), _REAL, "_affinity.log_likelihood"),
+    Udf("_coin_udf_t_log10_p", (_REAL, _REAL, ALTERNATIVES), _REAL, "_student.log10_p"),
+    Udf("_coin_udf_t_critical", (_REAL, _REAL), _REAL, "_student.critical_value"),
+    Udf("_coin_udf_t_grade", (_REAL, _REAL), "VARCHAR", "_student.grade"),
+    Udf("_coin_udf_count_interval", (_REAL,) * 5, {**_ENDS, "critical": _REAL}, "_student.count_interval"),
+)
+
+_REGISTERING = Lock()
+
+
+def register(con: duckdb.DuckDBPyConnection) -> None:
+    """Add the UDFs that the database lacks. All its connections share them, and they are never written to its file."""
+    with _REGISTERING:
+        # Asking first matters: a failed attempt to create one would abort the caller's transaction.
+        listing = "SELECT lower(function_name) FROM duckdb_functions() WHERE function_name ILIKE '_coin_udf_%'"
+        present = {name for (name,) in con.execute(listing).fetchall()}
+        for udf in UDFS:
+            if udf.name not in present:
+                _create(con, udf)
+
+
+def _create(con: duckdb.DuckDBPyConnection, udf: Udf) -> None:
+    # A rollback removes a UDF from the database, yet the Python connection refuses its name ever after. That
+    # check heeds letter case and SQL does not, so each further attempt puts other letters in upper case.
+    options: dict[str, Any] = {"type": "arrow", "null_handling": "special"}
+    types: list[Any] = [con.sqltype(kind) for kind in udf.argument_types]
+    letters = [i for i, character in enumerate(udf.name) if character.isalpha()]
+    for attempt in range(2 ** len(letters)):
+        upper = {position for bit, position in enumerate(letters) if attempt >> bit & 1}
+        name = "".join(character.upper() if i in upper else character for i, character in enumerate(udf.name))
+        try:
+            con.create_function(name, udf, types, con.sqltype(udf.result_type), **options)
+            return
+        except duckdb.NotImplementedException as error:
+            if "already created" not in str(error):
+                raise

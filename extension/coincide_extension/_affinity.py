@@ -1,0 +1,195 @@
+"""The log odds ratio alpha of Fisher's noncentral hypergeometric law: its estimate, intervals and likelihood.
+
+Only lower ends are solved. An upper end is minus the lower end of the mirrored table.
+"""
+
+from math import exp, floor, inf, log, log1p, nan, sqrt
+
+import numpy as np
+
+from coincide_extension._arrays import Codes, Floats
+from coincide_extension._hypergeometric import deviance, is_table, moments, narrow, stirling_rest
+from coincide_extension._jit import kernel
+from coincide_extension._udfs import METHODS
+
+_BLAKER, _CP, _MIDQ, _MEDIAN = (METHODS.index(name) for name in ("blaker", "cp", "midq", "median"))
+
+# What `_balance` weighs against what, for the table's count a. Floats, as numba compiles anew for each int constant.
+_MEAN = 0.0  # E(X - a)+ against E(a - X)+
+_TAILS = 1.0  # P(X > a) + own P(X = a) against P(X <= a - gap) + (1 - own) P(X = a)
+_OUTSIDE = 2.0  # P(X >= a) + P(X <= a - gap) against the outcomes between
+
+
+@kernel
+def _balance(
+    a: float, b: float, c: float, d: float, alpha: float, kind: float, own: float, gap: float
+) -> tuple[float, float]:
+    """The log ratio that `kind` names and its derivative in alpha. It is close to linear, which suits Newton."""
+    odds = exp(alpha)
+    up, up_moment, up_square = moments(a, b, c, d, odds, 1.0)
+    down, down_moment, down_square = moments(b, a, d, c, 1.0 / odds, gap)
+    if kind == _MEAN:
+        return log(up_moment / down_moment), up_square / up_moment + down_square / down_moment
+    if kind == _TAILS:
+        above, below = up + own, down + (1.0 - own)
+        return log(above / below), up_moment / above + down_moment / below
+    under, under_moment, _ = moments(b, a, d, c, 1.0 / odds, 1.0)
+    outside, between = up + 1.0 + down, under - down
+    return log(outside / between), (up_moment - down_moment) / outside + (under_moment - down_moment) / between
+
+
+@kernel
+def _solve(
+    a: float, b: float, c: float, d: float, kind: float, own: float, gap: float, goal: float, low: float, alpha: float
+) -> float:
+    """Newton's method from `alpha` for the point above `low` where the balance rises through `goal`.
+
+    `_OUTSIDE` is not monotone, so its search also stays at or below the starting point.
+    """
+    high = alpha if kind == _OUTSIDE else 200.0
+    for _ in range(200):
+        value, slope = _balance(a, b, c, d, alpha, kind, own, gap)
+        if value < goal:
+            low = alpha
+        else:
+            high = alpha
+        if high - low < 1e-14:
+            break
+        step = (goal - value) / slope
+        if slope > 0.0 and abs(step) * (1.0 + slope) < 1e-7:  # the error left is about the square of this
+            return alpha + step
+        alpha = alpha + step if low < alpha + step < high else 0.5 * (low + high)
+    return alpha
+
+
+@kernel
+def _sample_log_odds(a: float, b: float, c: float, d: float) -> float:
+    return log((a + 0.5) * (d + 0.5) / ((b + 0.5) * (c + 0.5)))
+
+
+@kernel
+def _tail_root(a: float, b: float, c: float, d: float, own: float, tail: float) -> float:
+    """The alpha at which P(X > a) + own P(X = a) = tail."""
+    goal = log(tail / (1.0 - tail))
+    z = goal / sqrt(2.55 + 0.4 * abs(goal))  # roughly the normal quantile
+    error = sqrt(1.0 / (a + 1.0) + 1.0 / (b + 1.0) + 1.0 / (c + 1.0) + 1.0 / (d + 1.0))
+    return _solve(a, b, c, d, _TAILS, own, 1.0, goal, -200.0, _sample_log_odds(a, b, c, d) + z * error)
+
+
+@kernel
+def _blaker_low(a: float, b: float, c: float, d: float, level: float) -> float:
+    """The least alpha that Blaker's test accepts, found by going inward from the Clopper-Pearson end."""
+    start = _tail_root(a, b, c, d, 1.0, 0.5 * (1.0 - level))
+    odds = exp(start)
+    tail = 1.0 + moments(a, b, c, d, odds, 1.0)[0]
+    under, under_moment, _ = moments(b, a, d, c, 1.0 / odds, 1.0)
+
+    # The opposite tail, X <= a - gap, is the largest that does not outweigh the table's own.
+    reach = a if a < d else d
+    mirrored = float(floor(2.0 * under_moment / under))
+    low, gap, k, stride = 0.0, reach + 1.0, mirrored if mirrored < reach else reach, 1.0
+    while gap - low > 1.0:
+        opposite = moments(b, a, d, c, 1.0 / odds, k)[0]
+        if abs(opposite - tail) <= 1e-11 * tail:
+            return start
+        low, gap, k, stride = narrow(opposite < tail, low, gap, k, stride)
+    if gap == 1.0:  # only by rounding, at a level next to 0
+        return start
+
+    takes_one_more = _solve(a, b, c, d, _TAILS, 1.0, gap - 1.0, 0.0, start, start)
+    return _solve(a, b, c, d, _OUTSIDE, 1.0, gap, log((1.0 - level) / level), start, takes_one_more)
+
+
+@kernel
+def _low_end(a: float, b: float, c: float, d: float, method: int, level: float) -> float:
+    if a * d == 0.0:
+        return -inf
+    tail = 0.5 * (1.0 - level)
+    if method == _BLAKER:
+        return _blaker_low(a, b, c, d, level)
+    if method in (_CP, _MEDIAN):
+        return _tail_root(a, b, c, d, 1.0, tail if method == _CP else 0.5)
+    if method == _MIDQ and b * c > 0.0:
+        return 0.5 * (_tail_root(a, b, c, d, 1.0, tail) + _tail_root(a, b, c, d, 0.0, tail))
+    return _tail_root(a, b, c, d, 0.5, tail)
+
+
+@kernel
+def _log_factorial_ratio(x: float, m: float) -> float:
+    """ln(x! / m!) - (x - m) ln(m + 1/2)."""
+    y = m + 0.5
+    return deviance(x, y, x - y) - deviance(m, y, -0.5) + stirling_rest(x) - stirling_rest(m)
+
+
+@kernel
+def _log_likelihood(a: float, b: float, c: float, d: float, alpha: float) -> float:
+    """ln P(X = a), by way of the mode: the weights are summed there, wherever the table lies."""
+    odds = exp(alpha)
+    low, mode, k, stride = -(a if a < d else d) - 1.0, b if b < c else c, 0.0, 1.0
+    while mode - low > 1.0:
+        falls = k == mode or odds * (b - k) * (c - k) <= (a + k + 1.0) * (d + k + 1.0)
+        low, mode, k, stride = narrow(falls, low, mode, k, stride)
+    p, q, r, s = a + mode, b - mode, c - mode, d + mode
+    log_peak = -log1p(moments(p, q, r, s, odds, 1.0)[0] + moments(q, p, s, r, 1.0 / odds, 1.0)[0])
+    if mode == 0.0:
+        return log_peak + 0.0  # never -0.0
+    bend = _log_factorial_ratio(a, p) + _log_factorial_ratio(b, q)
+    bend += _log_factorial_ratio(c, r) + _log_factorial_ratio(d, s)
+    return log_peak - mode * (alpha - _sample_log_odds(p, q, r, s)) - bend
+
+
+@kernel
+def _fill_estimates(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
+        if not is_table(a, b, c, d) or a * d + b * c == 0.0:
+            out[i] = nan
+        elif a * d == 0.0 or b * c == 0.0:
+            out[i] = -inf if a * d == 0.0 else inf
+        elif a * d == b * c:
+            out[i] = 0.0
+        else:
+            out[i] = _solve(a, b, c, d, _MEAN, 0.0, 1.0, 0.0, -200.0, _sample_log_odds(a, b, c, d))
+
+
+@kernel
+def _fill_intervals(
+    n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, method: Codes, level: Floats, low: Floats, high: Floats
+) -> None:
+    for i in range(len(low)):
+        a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
+        if is_table(a, b, c, d) and a * d + b * c > 0.0 and 0.0 < level[i] < 1.0:
+            low[i] = _low_end(a, b, c, d, method[i], level[i])
+            high[i] = 0.0 - _low_end(b, a, d, c, method[i], level[i])
+        else:
+            low[i] = high[i] = nan
+
+
+@kernel
+def _fill_log_likelihoods(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
+        out[i] = _log_likelihood(a, b, c, d, alpha[i]) if is_table(a, b, c, d) and alpha[i] == alpha[i] else nan
+
+
+def estimate(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, cap: Floats) -> Floats:
+    """The maximum-likelihood alpha, clipped to the cap."""
+    out = np.empty_like(n)
+    _fill_estimates(n_ab, n_a, n_b, n, out)
+    return np.clip(out, -cap, cap)
+
+
+def interval(
+    n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, method: Codes, level: Floats, cap: Floats
+) -> tuple[Floats, Floats]:
+    """The ends of an interval for alpha, clipped to the cap."""
+    low, high = np.empty_like(n), np.empty_like(n)
+    _fill_intervals(n_ab, n_a, n_b, n, method, level, low, high)
+    return np.clip(low, -cap, cap), np.clip(high, -cap, cap)
+
+
+def log_likelihood(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats) -> Floats:
+    """ln of each table's probability at the given alpha."""
+    out = np.empty_like(n)
+    _fill_log_likelihoods(n_ab, n_a, n_b, n, alpha, out)
+    return out

@@ -1,0 +1,60 @@
+"""Conversion between Arrow arrays and what kernels take and give."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from coincide_extension._udfs import Argument, Result
+
+Floats = NDArray[np.float64]
+Codes = NDArray[np.int32]
+
+_ARROW_TYPES = {"DOUBLE": pa.float64(), "BIGINT": pa.int64(), "BOOLEAN": pa.bool_(), "VARCHAR": pa.string()}
+
+
+def apply(function: Callable[..., Any], arguments: Sequence[Argument], result: Result, columns: Sequence[Any]) -> Any:
+    """Run a function of NumPy arrays on the rows that hold no NULL. The other rows give NULL."""
+    arrays = [_decoded(column, argument) for column, argument in zip(columns, arguments, strict=True)]
+    positions = None
+    if any(array.null_count for array in arrays):
+        complete = reduce(np.logical_and, (array.is_valid().to_numpy(zero_copy_only=False) for array in arrays))
+        if not complete.any():
+            return pa.nulls(len(complete), _arrow_type(result))
+        positions = pa.array(np.cumsum(complete) - 1, mask=~complete)
+        arrays = [array.filter(complete) for array in arrays]
+    values = _to_arrow(function(*map(_to_numpy, arrays)), result)
+    return values if positions is None else values.take(positions)
+
+
+def _arrow_type(declared: Result) -> Any:
+    if isinstance(declared, dict):
+        return pa.struct({field: _arrow_type(kind) for field, kind in declared.items()})
+    return pa.large_list(_arrow_type(declared[:-2])) if declared.endswith("[]") else _ARROW_TYPES[declared]
+
+
+def _decoded(column: Any, argument: Argument) -> Any:
+    array = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    if isinstance(argument, tuple):
+        return pc.index_in(array.cast(pa.string()), value_set=pa.array(argument))
+    return array.cast(_arrow_type(argument))
+
+
+def _to_numpy(array: Any) -> Any:
+    """Always a writable copy: numba would compile a kernel again for read-only arrays."""
+    if pa.types.is_large_list(array.type):
+        offsets = array.offsets.to_numpy()
+        return offsets - offsets[0], _to_numpy(array.flatten())
+    return np.array(array.to_numpy(zero_copy_only=False))
+
+
+def _to_arrow(values: Any, result: Result) -> Any:
+    if isinstance(result, dict):
+        fields = [_to_arrow(field, kind) for field, kind in zip(values, result.values(), strict=True)]
+        empty = reduce(pc.and_, (field.is_null() for field in fields))
+        return pa.StructArray.from_arrays(fields, names=list(result), mask=empty)
+    return pa.array(values, type=_arrow_type(result), from_pandas=True)  # from_pandas: NaN is NULL

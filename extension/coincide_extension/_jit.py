@@ -1,0 +1,43 @@
+"""The one way kernels are compiled: on first call, free of the GIL, cached on disk where that is possible."""
+
+import logging
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# numba checks only the file that defines a kernel, so it would keep stale copies of what that kernel calls.
+_SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function of numbers. Division by zero gives inf or NaN, as in NumPy."""
+    function.__qualname__ += f"_{_SOURCE_STAMP:08x}"
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        logging.getLogger("coincide").debug("No folder can hold compiled kernels; set NUMBA_CACHE_DIR to keep them.")
+    return cast(_Function, compiled)
+
+
+class _CompileNotice(event.Listener):
+    """Logs the first compilation of a kernel. numba sends no event when it loads one from its cache."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."):
+            self.given = True
+            logging.getLogger("coincide").info("Compiling the numeric kernels (once; a few seconds)")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,27 @@
+-- Requires a known test, and an alternative that it offers (NULL for the test's default).
+CREATE MACRO _coin_require_test(test, alternative) AS
+    CASE
+        WHEN alternative IS NULL OR alternative::VARCHAR = 'two-sided'
+            OR (alternative::VARCHAR IN ('greater', 'less') AND test::VARCHAR NOT IN ('blaker', 'midp'))
+            THEN _coin_require_choice('test', test, ['fisher', 'haberman', 'blaker', 'midp'])
+        WHEN alternative::VARCHAR IN ('greater', 'less')
+            THEN error(
+                'alternative cannot be ' || _coin_shown(alternative) || ' with test ' || _coin_shown(test)
+                || ', which is two-sided. Leave alternative out, or use test fisher or haberman.'
+            )
+        ELSE error('alternative cannot be ' || _coin_shown(alternative) || '. Use one of: greater, less, two-sided.')
+    END;
+
+-- `value` when the counts of a possible table suit the exact distribution, else an error.
+CREATE MACRO _coin_exact(n_ab, n_a, n_b, n, value) AS
+    CASE
+        WHEN n <= 1e12 AND n_ab = floor(n_ab) AND n_a = floor(n_a) AND n_b = floor(n_b) AND n = floor(n) THEN value
+        ELSE error(printf(
+            'Exact tests and alpha need whole counts of at most 10^12, but (n_ab, n_a, n_b, n) = (%.15g, %.15g, %.15g, %.15g). For weighted or larger counts use test := ''haberman'' or coin_haberman.',
+            n_ab, n_a, n_b, n
+        ))
+    END;
+
+-- `value` when `level` is a confidence level, NULL when it is NULL, else an error.
+CREATE MACRO _coin_at_level(level, value) AS
+    CASE WHEN level IS NULL THEN NULL WHEN _coin_require_level(level) = '' THEN value END;
