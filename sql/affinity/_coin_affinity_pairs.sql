@@ -1,0 +1,43 @@
+-- coin_affinity, from counts.
+CREATE MACRO _coin_affinity_pairs(counts, per, adjust, method, level, cap, all_intervals) AS TABLE
+    WITH estimates AS (
+        SELECT *,
+            coin_alpha(n_ab, n_rarer, n_commoner, n, cap := cap) AS alpha,
+            coin_alpha_interval(n_ab, n_rarer, n_commoner, n, method := method, level := level, cap := cap) AS chosen,
+            coin_alpha_interval(n_ab, n_rarer, n_commoner, n, method := 'median', cap := cap) AS median,
+            coin_log10_p(
+                n_ab, n_rarer, n_commoner, n, test := CASE WHEN method = 'blaker' THEN 'blaker' ELSE 'midp' END
+            ) AS log10_p
+        FROM _coin_distinct_tables(counts)
+    ),
+    every_interval AS (
+        SELECT *,
+            coin_alpha_interval(n_ab, n_rarer, n_commoner, n, method := 'cp', level := level, cap := cap) AS cp,
+            coin_alpha_interval(n_ab, n_rarer, n_commoner, n, method := 'blaker', level := level, cap := cap) AS blaker,
+            coin_alpha_interval(n_ab, n_rarer, n_commoner, n, method := 'midp', level := level, cap := cap) AS midp,
+            coin_alpha_interval(n_ab, n_rarer, n_commoner, n, method := 'midq', level := level, cap := cap) AS midq
+        FROM estimates
+    ),
+    solved AS MATERIALIZED (FROM query_table(CASE WHEN all_intervals THEN 'every_interval' ELSE 'estimates' END)),
+    described AS (
+        SELECT *, pow(10, log10_p) AS p_value, _coin_alpha_capped(n_ab, n_rarer, n_commoner, n, cap, alpha) AS alpha_capped,
+            CASE
+                WHEN n_rarer = 0 THEN 'alpha is undefined: an item is in no basket'
+                WHEN n_commoner = n THEN 'alpha is undefined: an item is in every basket'
+            END AS note
+        FROM solved
+    ),
+    adjusted AS (FROM _coin_adjusted('described', adjust)),
+    affinities AS (FROM _coin_join_tables(counts, 'adjusted'))
+    FROM _coin_result('affinities', per,
+        _coin_require_interval(method, level, cap)
+        || _coin_require_choice('all_intervals', all_intervals, ['true', 'false'])
+        || 'item_a, item_b, n_ab, n_a, n_b, n' || _coin_measure_columns('expected')
+        || ', alpha, chosen.low AS alpha_low, chosen.high AS alpha_high, alpha_capped'
+        || ', median.low AS median_low, median.high AS median_high, p_value, log10_p, q_value'
+        || _coin_measure_columns(['jaccard', 'dice', 'simpson']) || ', note'
+        || CASE WHEN NOT all_intervals THEN '' ELSE
+            ', cp.low AS cp_low, cp.high AS cp_high, blaker.low AS blaker_low, blaker.high AS blaker_high'
+            || ', midp.low AS midp_low, midp.high AS midp_high, midq.low AS midq_low, midq.high AS midq_high'
+        END
+    );

@@ -1,0 +1,18 @@
+-- Estimates each pair's affinity alpha, the log odds ratio, with exact intervals and a two-sided test.
+--
+-- Columns: those of coin_counts, expected, alpha, alpha_low, alpha_high, alpha_capped, median_low, median_high,
+-- p_value, log10_p, q_value, jaccard, dice, simpson, note. all_intervals adds cp_, blaker_, midp_ and midq_ low
+-- and high.
+CREATE MACRO coin_affinity(
+    source, basket := 'basket', item := 'item',
+    min_count := 0, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
+    per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
+    max_pairs := 500000000, adjust := 'bh', method := 'blaker', level := 0.95, cap := NULL, all_intervals := false
+) AS TABLE
+    WITH pair_counts AS MATERIALIZED (
+        FROM _coin_pair_counts(
+            source, basket, item, NULL, min_count, min_item_count, max_items, focus, directed, per, weight, present,
+            missing, max_basket_size, max_pairs
+        )
+    )
+    FROM _coin_affinity_pairs('pair_counts', per, adjust, method, level, cap, all_intervals);

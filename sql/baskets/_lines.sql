@@ -1,0 +1,56 @@
+-- True for true or a number above 0, NULL (not observed) for NULL or NaN.
+CREATE MACRO _coin_is_present(value) AS
+    nullif(coalesce(try_cast(value AS DOUBLE), value::BOOLEAN::DOUBLE), 'NaN'::DOUBLE) > 0;
+
+-- The SQL for the presence column: the one named, else a column called present, else true. In the default,
+-- `present` means the source's column if there is one, and the alias beside it if not.
+CREATE MACRO _coin_presence_column(present, other_roles) AS
+    CASE
+        WHEN present IS NOT NULL THEN _coin_column(present)
+        WHEN list_contains(list_transform(other_roles, lambda name: lower(name::VARCHAR)), 'present') THEN 'true'
+        ELSE 'true AS present, present'
+    END;
+
+-- The user's rows under fixed names: grp, basket, item, present, weight, quantity.
+CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quantity) AS TABLE
+    SELECT l.grp, l.basket, l.item, l.weight::DOUBLE AS weight, l.quantity::DOUBLE AS quantity,
+        CASE WHEN _coin_is_present(l.quantity) IS NOT NULL THEN _coin_is_present(l.presence) END AS present
+    FROM _coin_select(source,
+        _coin_needed_column('basket', basket) || ' AS basket, '
+        || _coin_needed_column('item', item) || ' AS item, '
+        || coalesce(_coin_column(per), 'true') || ' AS grp, '
+        || coalesce(_coin_column(weight), '1') || ' AS weight, '
+        || coalesce(_coin_column(quantity), '1') || ' AS quantity, '
+        || _coin_presence_column(present, [basket, item, per, weight]) || ' AS presence'
+    ) AS l
+    WHERE l.basket IS NOT NULL;
+
+-- `lines` without the baskets that max_basket_size or listwise deletion leaves out.
+CREATE MACRO _coin_screened_lines(lines, missing, max_basket_size) AS TABLE
+    WITH basket_items AS (
+        SELECT grp, basket, item, bool_or(present) AS present
+        FROM query_table(lines)
+        GROUP BY grp, basket, item
+    ),
+    kept_baskets AS (
+        SELECT grp, basket
+        FROM basket_items
+        GROUP BY grp, basket
+        HAVING (max_basket_size IS NULL OR count(CASE WHEN present THEN item END) <= max_basket_size)
+            AND (missing <> 'listwise' OR count(CASE WHEN present IS NULL THEN item END) = 0)
+    )
+    SELECT l.*
+    FROM query_table(lines) AS l
+    JOIN kept_baskets AS k ON l.grp IS NOT DISTINCT FROM k.grp AND l.basket = k.basket;
+
+-- The lines that an analysis counts. A NULL `present` is left only under pairwise deletion.
+CREATE MACRO _coin_lines(source, basket, item, per, weight, present, quantity, missing, max_basket_size) AS TABLE
+    WITH all_lines AS (FROM _coin_read_lines(source, basket, item, per, weight, present, quantity)),
+    screened_lines AS (FROM _coin_screened_lines('all_lines', missing, max_basket_size))
+    SELECT l.grp, l.basket, l.item, l.weight, l.quantity,
+        CASE WHEN missing = 'pairwise' THEN l.present ELSE coalesce(l.present, false) END AS present
+    FROM query_table(
+        _coin_require_choice('missing', missing, ['pairwise', 'listwise', 'absent'])
+        || _coin_require_at_least('max_basket_size', coalesce(max_basket_size, 1), 1)
+        || CASE WHEN max_basket_size IS NULL AND missing <> 'listwise' THEN 'all_lines' ELSE 'screened_lines' END
+    ) AS l;

@@ -1,0 +1,95 @@
+-- The self-join, for any cells. lost_a is what a's count loses to the baskets where b is unobserved.
+CREATE MACRO _coin_joint_counts(cells) AS TABLE
+    SELECT a.id AS id_a, b.id AS id_b,
+        _coin_sum(least(a.amount, b.amount)) AS n_ab,
+        _coin_sum(CASE WHEN b.unobserved > 0 THEN a.amount ELSE 0 END) AS lost_a,
+        _coin_sum(CASE WHEN a.unobserved > 0 THEN b.amount ELSE 0 END) AS lost_b,
+        _coin_sum(least(a.unobserved, b.unobserved)) AS both_unobserved
+    FROM query_table(cells) AS a
+    JOIN query_table(cells) AS b ON a.grp IS NOT DISTINCT FROM b.grp AND a.block = b.block AND a.id < b.id
+    WHERE a.in_focus
+    GROUP BY a.id, b.id;
+
+-- Joint counts, and zeros for the pairs that never meet.
+CREATE MACRO _coin_with_zero_pairs(joint_counts, margins) AS TABLE
+    SELECT a.id AS id_a, b.id AS id_b, coalesce(j.n_ab, 0) AS n_ab, coalesce(j.lost_a, 0) AS lost_a,
+        coalesce(j.lost_b, 0) AS lost_b, coalesce(j.both_unobserved, 0) AS both_unobserved
+    FROM query_table(margins) AS a
+    JOIN query_table(margins) AS b ON a.grp IS NOT DISTINCT FROM b.grp AND a.id < b.id
+    LEFT JOIN query_table(joint_counts) AS j ON j.id_a = a.id AND j.id_b = b.id
+    WHERE a.in_focus;
+
+-- Each pair once more, the other way round: all of them when `directed`, else those of two focus items.
+-- `is_mirror` marks the added rows, which are no further tests.
+CREATE MACRO _coin_mirrored(pairs, directed) AS TABLE
+    SELECT grp,
+        CASE WHEN side = 2 THEN item_b ELSE item_a END AS item_a,
+        CASE WHEN side = 2 THEN item_a ELSE item_b END AS item_b,
+        n_ab,
+        CASE WHEN side = 2 THEN n_b ELSE n_a END AS n_a,
+        CASE WHEN side = 2 THEN n_a ELSE n_b END AS n_b,
+        n, family, side = 2 AS is_mirror
+    FROM query_table(pairs), (SELECT 1 AS side UNION ALL SELECT 2) AS sides
+    WHERE side = 1 OR directed OR both_in_focus;
+
+-- From a user's lines to grp, item_a, item_b, n_ab, n_a, n_b, n, is_mirror, and `family`: how many pairs the
+-- group's kept items form, shown or not. Steps that the options do not choose are never bound.
+CREATE MACRO _coin_pair_counts(
+    source, basket, item, quantity, min_count, min_item_count, max_items, focus, directed, per, weight, present,
+    missing, max_basket_size, max_pairs
+) AS TABLE
+    WITH lines AS MATERIALIZED (
+        FROM _coin_lines(source, basket, item, per, weight, present, quantity, missing, max_basket_size)
+    ),
+    baskets AS (FROM _coin_baskets('lines', weight IS NOT NULL)),
+    totals AS (FROM _coin_totals('baskets', _coin_is_plain(weight, quantity))),
+    items AS (FROM _coin_numbered_items('lines', focus)),
+    chosen_join AS (FROM _coin_choose_join('baskets', 'items')),
+    plain_cells AS (FROM _coin_plain_cells('lines', 'items', quantity IS NOT NULL)),
+    coded_cells AS (FROM _coin_coded_cells('lines', 'baskets', 'items', 'chosen_join')),
+    cells AS (FROM query_table(CASE WHEN _coin_is_plain(weight, quantity) THEN 'plain_cells' ELSE 'coded_cells' END)),
+    margins AS (
+        SELECT *, _coin_pairs_among(
+            count(*) OVER (PARTITION BY grp), count(CASE WHEN in_focus THEN 1 END) OVER (PARTITION BY grp)
+        ) AS family
+        FROM _coin_margins('cells', 'items', 'totals', min_item_count, max_items)
+    ),
+    -- An item rarer than min_count is in no pair that reaches it.
+    kept_cells AS NOT MATERIALIZED (
+        SELECT c.*, m.grp, focus IS NULL OR m.in_focus AS in_focus
+        FROM cells AS c JOIN margins AS m ON c.id = m.id
+        WHERE m.n_item >= min_count AND (c.amount > 0 OR c.unobserved > 0)
+    ),
+    guard AS (FROM _coin_guard('kept_cells', 'margins', 'baskets', min_count, max_pairs)),
+    allowed_cells AS (FROM kept_cells WHERE (SELECT allowed FROM guard)),
+    allowed_margins AS (FROM margins WHERE (SELECT allowed FROM guard)),
+    plain_joint AS (FROM _coin_joint_counts('allowed_cells')),
+    coded_joint AS (FROM _coin_coded_joint_counts('allowed_cells', 'chosen_join')),
+    joint AS (FROM query_table(CASE WHEN _coin_is_plain(weight, quantity) THEN 'plain_joint' ELSE 'coded_joint' END)),
+    joint_and_zeros AS (FROM _coin_with_zero_pairs('joint', 'allowed_margins')),
+    one_way AS (
+        SELECT a.grp, a.item AS item_a, b.item AS item_b, j.n_ab, a.n_item - j.lost_a AS n_a, b.n_item - j.lost_b AS n_b,
+            a.total - a.unobserved - b.unobserved + j.both_unobserved AS n,
+            a.family, b.in_focus AS both_in_focus, false AS is_mirror
+        FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
+        JOIN margins AS a ON j.id_a = a.id
+        JOIN margins AS b ON j.id_b = b.id
+        WHERE j.n_ab >= min_count
+    ),
+    both_ways AS (FROM _coin_mirrored('one_way', directed)),
+    counted AS (FROM query_table(CASE WHEN directed OR focus IS NOT NULL THEN 'both_ways' ELSE 'one_way' END)),
+    summed AS (
+        SELECT grp, item_a, item_b, n_ab::DOUBLE AS n_ab, n_a::DOUBLE AS n_a, n_b::DOUBLE AS n_b, n::DOUBLE AS n,
+            family, is_mirror
+        FROM counted
+    )
+    FROM query_table(
+        _coin_require_at_least('min_count', min_count, 0)
+        || _coin_require_at_least('max_pairs', max_pairs, 0)
+        || _coin_require_choice('directed', directed, ['true', 'false'])
+        || CASE WHEN weight IS NULL AND quantity IS NULL THEN 'counted' ELSE 'summed' END
+    );
+
+-- Whether to count by the plain join: sums cannot be packed into bits.
+CREATE MACRO _coin_is_plain(weight, quantity) AS
+    weight IS NOT NULL OR quantity IS NOT NULL;

@@ -1,0 +1,16 @@
+-- Counts each pair of items: the baskets with both (n_ab), with a, with b, and in all.
+--
+-- Columns: item_a, item_b, n_ab, n_a, n_b, n.
+CREATE MACRO coin_counts(
+    source, basket := 'basket', item := 'item',
+    min_count := 1, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
+    per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
+    max_pairs := 500000000
+) AS TABLE
+    WITH counts AS (
+        FROM _coin_pair_counts(
+            source, basket, item, NULL, min_count, min_item_count, max_items, focus, directed, per, weight, present,
+            missing, max_basket_size, max_pairs
+        )
+    )
+    FROM _coin_result('counts', per, 'item_a, item_b, n_ab, n_a, n_b, n');

@@ -1,0 +1,17 @@
+-- As coin_counts, from quantities: n_ab sums the smaller of the two quantities over the baskets.
+--
+-- Columns: those of coin_counts. n_a and n_b are total quantities and n is still the baskets, so a row is no
+-- 2x2 table. An item's lines in a basket add up, and a sum below 0 counts as 0.
+CREATE MACRO coin_occurrences(
+    source, basket := 'basket', item := 'item', quantity := 'quantity',
+    min_count := 1, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
+    per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
+    max_pairs := 500000000
+) AS TABLE
+    WITH counts AS (
+        FROM _coin_pair_counts(
+            source, basket, item, coalesce(quantity, 'quantity'), min_count, min_item_count, max_items, focus, directed, per, weight, present,
+            missing, max_basket_size, max_pairs
+        )
+    )
+    FROM _coin_result('counts', per, 'item_a, item_b, n_ab, n_a, n_b, n');

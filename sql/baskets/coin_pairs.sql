@@ -1,0 +1,21 @@
+-- Tests each pair of items: counts, the measures asked for, and a raw and an adjusted p-value.
+--
+-- Columns: those of coin_counts, the measures, p_value, log10_p, q_value. The test is Fisher's unless there are
+-- weights; then it is Haberman's.
+CREATE MACRO coin_pairs(
+    source, basket := 'basket', item := 'item',
+    min_count := 1, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
+    per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
+    max_pairs := 500000000, measures := ['expected', 'lift', 'confidence_ab', 'confidence_ba', 'jaccard', 'haberman'],
+    test := NULL, alternative := NULL, adjust := 'bh'
+) AS TABLE
+    WITH pair_counts AS MATERIALIZED (
+        FROM _coin_pair_counts(
+            source, basket, item, NULL, min_count, min_item_count, max_items, focus, directed, per, weight, present,
+            missing, max_basket_size, max_pairs
+        )
+    )
+    FROM _coin_test_pairs(
+        'pair_counts', per, measures, coalesce(test, CASE WHEN weight IS NULL THEN 'fisher' ELSE 'haberman' END),
+        alternative, adjust
+    );

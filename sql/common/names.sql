@@ -1,0 +1,38 @@
+-- A name as a quoted identifier, so that it is never read as SQL.
+CREATE MACRO _coin_identifier(name) AS
+    '"' || replace(name::VARCHAR, '"', '""') || '"';
+
+-- A value as a quoted string.
+CREATE MACRO _coin_literal(value) AS
+    '''' || replace(value::VARCHAR, '''', '''''') || '''';
+
+-- An option that takes a list or a single value, as a list of text.
+CREATE MACRO _coin_texts(value) AS
+    CASE WHEN value IS NULL OR typeof(value) LIKE '%]' THEN value::VARCHAR[] ELSE [value::VARCHAR] END;
+
+-- The SQL for a column of _coin_select's source. The bare name brings DuckDB's "did you mean" when the column
+-- is missing; the qualified one stops a missing "user" or "current_date" from resolving to a function.
+CREATE MACRO _coin_column(name) AS
+    format('if(false, {0}, _coin_source.{0})', _coin_identifier(name));
+
+-- As _coin_column, for an argument that cannot be left out.
+CREATE MACRO _coin_needed_column(argument, name) AS
+    coalesce(_coin_column(name), error(argument || ' cannot be NULL. Give the name of a column.'));
+
+-- The one place that reads a user's table, view, CTE, frame or file.
+CREATE MACRO _coin_select(source, select_list) AS TABLE
+    FROM query(
+        _coin_require(source IS NOT NULL, 'source cannot be NULL. Give the name of a table, view or file.')
+        || 'SELECT ' || select_list || ' FROM query_table(' || _coin_literal(source) || ') AS _coin_source'
+    );
+
+-- The last step of an analysis: the columns of `step`, after its group `grp` under the name of the `per` column.
+-- `column_list` is SQL of our own, never a user's.
+CREATE MACRO _coin_result(step, per, column_list) AS TABLE
+    FROM query(
+        _coin_require(
+            per IS NULL OR NOT list_contains(regexp_split_to_array(column_list, '\W+'), lower(per::VARCHAR)),
+            format('per cannot be {}: the result has a column of that name. Rename it in the source.', _coin_shown(per))
+        )
+        || 'SELECT ' || coalesce('grp AS ' || _coin_identifier(per) || ', ', '') || column_list || ' FROM ' || step
+    );
