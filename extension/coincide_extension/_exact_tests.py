@@ -35,7 +35,7 @@ def _log_two_tails(a: float, b: float, c: float, d: float, by_tail: bool) -> flo
     if other < tail if by_tail else b * c > (a + 1.0) * (d + 1.0):
         a, b, c, d, tail = b, a, d, c, other
     bound = tail if by_tail else log_pmf(a, b, c, d)
-    bound += 1e-13 * (100.0 - bound)  # ties: above the rounding error, which grows with the logarithm's size
+    bound += 1e-13 * (10.0 - bound)  # ties: above the rounding error, which grows with the logarithm's size
 
     reach = a if a < d else d
     mirrored = float(floor(2.0 * determinant(a, b, c, d) / (a + b + c + d)))

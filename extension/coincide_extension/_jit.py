@@ -18,7 +18,7 @@ _SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__
 def kernel(function: _Function) -> _Function:
     """Compile a function of numbers. Division by zero gives inf or NaN, as in NumPy."""
     function.__qualname__ += f"_{_SOURCE_STAMP:08x}"
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
     try:
         compiled.enable_caching()
     except RuntimeError:

@@ -76,25 +76,33 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
     """Add the UDFs that the database lacks. All its connections share them, and they are never written to its file."""
     with _REGISTERING:
         # Asking first matters: a failed attempt to create one would abort the caller's transaction.
-        listing = "SELECT lower(function_name) FROM duckdb_functions() WHERE function_name ILIKE '_coin_udf_%'"
-        present = {name for (name,) in con.execute(listing).fetchall()}
-        for udf in UDFS:
-            if udf.name not in present:
+        for udf in _missing(con):
+            try:
                 _create(con, udf)
+            except duckdb.NotImplementedException:
+                _restore(con)
+                return
+
+
+def _missing(con: duckdb.DuckDBPyConnection) -> list[Udf]:
+    listing = "SELECT function_name FROM duckdb_functions() WHERE starts_with(function_name, '_coin_udf_')"
+    present = {name for (name,) in con.execute(listing).fetchall()}
+    return [udf for udf in UDFS if udf.name not in present]
 
 
 def _create(con: duckdb.DuckDBPyConnection, udf: Udf) -> None:
-    # A rollback removes a UDF from the database, yet the Python connection refuses its name ever after. That
-    # check heeds letter case and SQL does not, so each further attempt puts other letters in upper case.
     options: dict[str, Any] = {"type": "arrow", "null_handling": "special"}
     types: list[Any] = [con.sqltype(kind) for kind in udf.argument_types]
-    letters = [i for i, character in enumerate(udf.name) if character.isalpha()]
-    for attempt in range(2 ** len(letters)):
-        upper = {position for bit, position in enumerate(letters) if attempt >> bit & 1}
-        name = "".join(character.upper() if i in upper else character for i, character in enumerate(udf.name))
-        try:
-            con.create_function(name, udf, types, con.sqltype(udf.result_type), **options)
-            return
-        except duckdb.NotImplementedException as error:
-            if "already created" not in str(error):
-                raise
+    con.create_function(udf.name, udf, types, con.sqltype(udf.result_type), **options)
+
+
+def _restore(con: duckdb.DuckDBPyConnection) -> None:
+    """A rollback removes UDFs from the database, yet their connection refuses the names ever after. A cursor won't."""
+    with con.cursor() as cursor:
+        for udf in _missing(cursor):
+            _create(cursor, udf)
+    if _missing(con):
+        raise duckdb.TransactionException(
+            "A rollback removed Coincide's functions, and this transaction began too early to see them restored. "
+            "Commit or roll back, then load again."
+        )

@@ -1,0 +1,46 @@
+import os
+import subprocess
+import sys
+
+NOTICE = "Compiling the numeric kernels"
+ALPHA = """
+import logging, duckdb, coincide_extension
+logging.basicConfig(level=logging.INFO)
+con = duckdb.connect()
+coincide_extension.load(con)
+print(con.execute("SELECT round(coin_alpha(35, 50, 70, 150), 4)").fetchall()[0][0])
+"""
+
+
+def run(script, **environment):
+    done = subprocess.run([sys.executable, "-c", script], env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_heavy_libraries_wait_until_they_are_needed():
+    script = """
+import sys, duckdb, coincide_extension
+print(sorted({"numba", "scipy", "numpy", "pyarrow"} & set(sys.modules)))
+coincide_extension.load(duckdb.connect())
+print(sorted({"numba", "scipy"} & set(sys.modules)))
+"""
+    assert run(script).stdout.split() == ["[]", "[]"]
+
+
+def test_only_a_real_compile_is_announced(tmp_path):
+    first, second = (run(ALPHA, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert first.stdout.strip() == second.stdout.strip() == "1.4558"
+    assert (first.stderr.count(NOTICE), second.stderr.count(NOTICE)) == (1, 0)
+
+
+def test_kernels_run_when_no_folder_can_hold_the_cache():
+    refuse_writes = """
+import tempfile
+def refuse(*args, **kwargs):
+    raise PermissionError("read-only file system")
+tempfile.TemporaryFile = refuse  # how numba tries each folder
+"""
+    done = run(refuse_writes + ALPHA)
+    assert done.stdout.strip() == "1.4558"
+    assert NOTICE in done.stderr
