@@ -76,12 +76,24 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
     """Add the UDFs that the database lacks. All its connections share them, and they are never written to its file."""
     with _REGISTERING:
         # Asking first matters: a failed attempt to create one would abort the caller's transaction.
-        for udf in _missing(con):
-            try:
-                _create(con, udf)
-            except duckdb.NotImplementedException:
-                _restore(con)
-                return
+        missing = _missing(con)
+        if not missing:
+            return
+        with con.cursor() as outside:
+            if missing == _missing(outside):
+                try:
+                    for udf in missing:
+                        _create(con, udf)
+                    return
+                except duckdb.NotImplementedException:
+                    # A rollback removes UDFs, yet the connection that made them refuses their names ever after.
+                    for udf in _missing(outside):
+                        _create(outside, udf)
+        if _missing(con):
+            raise duckdb.TransactionException(
+                "This transaction began before Coincide's functions were added to the database, so it cannot see "
+                "them. Commit or roll back, then load again."
+            )
 
 
 def _missing(con: duckdb.DuckDBPyConnection) -> list[Udf]:
@@ -94,15 +106,3 @@ def _create(con: duckdb.DuckDBPyConnection, udf: Udf) -> None:
     options: dict[str, Any] = {"type": "arrow", "null_handling": "special"}
     types: list[Any] = [con.sqltype(kind) for kind in udf.argument_types]
     con.create_function(udf.name, udf, types, con.sqltype(udf.result_type), **options)
-
-
-def _restore(con: duckdb.DuckDBPyConnection) -> None:
-    """A rollback removes UDFs from the database, yet their connection refuses the names ever after. A cursor won't."""
-    with con.cursor() as cursor:
-        for udf in _missing(cursor):
-            _create(cursor, udf)
-    if _missing(con):
-        raise duckdb.TransactionException(
-            "A rollback removed Coincide's functions, and this transaction began too early to see them restored. "
-            "Commit or roll back, then load again."
-        )

@@ -71,3 +71,15 @@ def test_a_second_transaction_after_that_rollback_is_told_what_to_do():
     load(con)
     assert works(con)
     assert con.execute("FROM t").fetchall() == [(1,)]
+
+
+def test_a_transaction_older_than_another_cursors_load_is_not_aborted():
+    con = duckdb.connect()
+    con.execute("BEGIN; CREATE TABLE t AS SELECT abs(1) AS x")
+    load(con.cursor())
+    with pytest.raises(duckdb.TransactionException, match="then load again"):
+        load(con)
+    con.execute("COMMIT")
+    load(con)
+    assert works(con)
+    assert con.execute("FROM t").fetchall() == [(1,)]
