@@ -11,6 +11,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 _DEFINITION = re.compile(r"((?:^--.*\n)+)^CREATE MACRO ((\w+)\((?s:.*?));$", re.MULTILINE)
+_PARAMETER = re.compile(r"(\w+)(?: [A-Z]+)?(?: := ((?:\[.*?\]|'.*?'|[^,])+))?", re.DOTALL)
 _CALL = re.compile(r"\b(_?coin_\w+)\(")
 _UDF_PREFIX = "_coin_udf_"
 
@@ -25,6 +26,12 @@ class _Macro:
     @property
     def is_table(self) -> bool:
         return re.search(r"\)\s+AS TABLE\b", self.definition) is not None
+
+    @property
+    def parameters(self) -> dict[str, str | None]:
+        """Each parameter's default as SQL text, or None when it has none."""
+        signature = re.split(r"\)\s+AS\b", self.definition.partition("(")[2], maxsplit=1)[0]
+        return {name: default.strip() or None for name, default in _PARAMETER.findall(signature)}
 
     @property
     def calls(self) -> list[str]:
@@ -51,6 +58,7 @@ def _macros() -> dict[str, _Macro]:
     for path in sorted(Path(__file__).parent.glob("*/*.sql")):
         for header, definition, name in _DEFINITION.findall(path.read_text(encoding="utf-8")):
             comment = "\n".join(line[3:] for line in header.splitlines())
+            assert name not in found, f"{name} is defined twice"
             found[name] = _Macro(name, path.parent.name, comment, definition)
     order = TopologicalSorter({name: macro.calls for name, macro in found.items()}).static_order()
     return {name: found[name] for name in order if name in found}

@@ -33,15 +33,15 @@ CREATE MACRO _coin_numbered_items(lines, focus) AS TABLE
 
 -- A row for each item of each basket (`block`). `amount` is what it adds to the item's count, and `unobserved`
 -- what it takes from the item's n. Repeated lines count once, unless their quantities are wanted.
-CREATE MACRO _coin_plain_cells(lines, numbered_items, quantities) AS TABLE
+CREATE MACRO _coin_plain_cells(lines, numbered_items, quantities, per) AS TABLE
     WITH merged AS (
         SELECT l.basket AS block, i.id, min(l.weight) AS weight, bool_or(l.present) AS present,
             sum(CASE WHEN l.present THEN l.quantity END) AS quantity
         FROM query_table(lines) AS l
-        JOIN query_table(numbered_items) AS i ON l.grp IS NOT DISTINCT FROM i.grp AND l.item = i.item
+        JOIN query_table(numbered_items) AS i ON _coin_same_group(per, l.grp, i.grp) AND l.item = i.item
         GROUP BY l.basket, i.id
     )
     SELECT block, id,
-        _coin_exact(CASE WHEN present THEN weight * CASE WHEN quantities THEN greatest(quantity, 0) ELSE 1 END ELSE 0 END) AS amount,
-        _coin_exact(CASE WHEN present IS NULL THEN weight ELSE 0 END) AS unobserved
+        _coin_decimal(CASE WHEN present THEN weight * CASE WHEN quantities THEN greatest(quantity, 0) ELSE 1 END ELSE 0 END) AS amount,
+        _coin_decimal(CASE WHEN present IS NULL THEN weight ELSE 0 END) AS unobserved
     FROM merged;

@@ -26,7 +26,7 @@ CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quanti
     WHERE l.basket IS NOT NULL;
 
 -- `lines` without the baskets that max_basket_size or listwise deletion leaves out.
-CREATE MACRO _coin_screened_lines(lines, missing, max_basket_size) AS TABLE
+CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     WITH basket_items AS (
         SELECT grp, basket, item, bool_or(present) AS present
         FROM query_table(lines)
@@ -41,12 +41,12 @@ CREATE MACRO _coin_screened_lines(lines, missing, max_basket_size) AS TABLE
     )
     SELECT l.*
     FROM query_table(lines) AS l
-    JOIN kept_baskets AS k ON l.grp IS NOT DISTINCT FROM k.grp AND l.basket = k.basket;
+    JOIN kept_baskets AS k ON _coin_same_group(per, l.grp, k.grp) AND l.basket = k.basket;
 
 -- The lines that an analysis counts. A NULL `present` is left only under pairwise deletion.
 CREATE MACRO _coin_lines(source, basket, item, per, weight, present, quantity, missing, max_basket_size) AS TABLE
     WITH all_lines AS (FROM _coin_read_lines(source, basket, item, per, weight, present, quantity)),
-    screened_lines AS (FROM _coin_screened_lines('all_lines', missing, max_basket_size))
+    screened_lines AS (FROM _coin_screened_lines('all_lines', per, missing, max_basket_size))
     SELECT l.grp, l.basket, l.item, l.weight, l.quantity,
         CASE WHEN missing = 'pairwise' THEN l.present ELSE coalesce(l.present, false) END AS present
     FROM query_table(

@@ -2,7 +2,7 @@
 
 -- Chooses the join. A basket of s items costs s^2 rows. A word of 64 baskets costs the square of the items that
 -- any of them is likely to hold, at about twice the price a row. Unobserved items need the general join.
-CREATE MACRO _coin_choose_join(baskets, numbered_items) AS TABLE
+CREATE MACRO _coin_choose_join(baskets, numbered_items, per) AS TABLE
     WITH basket_costs AS (
         SELECT grp, count(*) AS n, sum(pow(size, 2)) AS cost FROM query_table(baskets) GROUP BY grp
     ),
@@ -10,7 +10,7 @@ CREATE MACRO _coin_choose_join(baskets, numbered_items) AS TABLE
         SELECT b.cost AS sparse, sum(i.unobserved_lines) AS unobserved_lines,
             2 * ceil(b.n / 64) * pow(sum(1 - pow(1 - least(i.present_lines / b.n, 1), least(b.n, 64))), 2) AS packed
         FROM query_table(numbered_items) AS i
-        JOIN basket_costs AS b ON i.grp IS NOT DISTINCT FROM b.grp
+        JOIN basket_costs AS b ON _coin_same_group(per, i.grp, b.grp)
         GROUP BY b.grp, b.n, b.cost
     )
     SELECT CASE
@@ -22,7 +22,7 @@ CREATE MACRO _coin_choose_join(baskets, numbered_items) AS TABLE
 
 -- As _coin_plain_cells, where a block is 64 baskets if the join is packed, and `bits` marks those with the item.
 -- Grouping lines straight into words spares dense data a DISTINCT over every line.
-CREATE MACRO _coin_coded_cells(lines, baskets, numbered_items, chosen_join) AS TABLE
+CREATE MACRO _coin_coded_cells(lines, baskets, numbered_items, chosen_join, per) AS TABLE
     WITH numbered_baskets AS (
         SELECT grp, basket, CASE WHEN kind = 'packed' THEN 64 ELSE 1 END AS width,
             row_number() OVER (PARTITION BY grp) - 1 AS place
@@ -31,21 +31,21 @@ CREATE MACRO _coin_coded_cells(lines, baskets, numbered_items, chosen_join) AS T
     placed AS (
         -- A block never spans two groups.
         SELECT grp, basket, dense_rank() OVER (ORDER BY grp, place // width)::INTEGER AS block,
-            1::UBIGINT << (place % width)::UBIGINT AS bit
+            CASE WHEN place % width = 63 THEN -9223372036854775808 ELSE 1 << (place % width) END::BIGINT AS bit
         FROM numbered_baskets
     ),
     words AS (
-        SELECT b.block, i.id, bit_or(b.bit * l.present::UBIGINT) AS bits
+        SELECT b.block, i.id, bit_or(b.bit * l.present::BIGINT) AS bits
         FROM query_table(lines) AS l
-        JOIN query_table(numbered_items) AS i ON l.grp IS NOT DISTINCT FROM i.grp AND l.item = i.item
-        JOIN placed AS b ON l.grp IS NOT DISTINCT FROM b.grp AND l.basket = b.basket
+        JOIN query_table(numbered_items) AS i ON _coin_same_group(per, l.grp, i.grp) AND l.item = i.item
+        JOIN placed AS b ON _coin_same_group(per, l.grp, b.grp) AND l.basket = b.basket
         GROUP BY b.block, i.id
     )
     SELECT block, id, bits, coalesce(bit_count(bits), 0)::BIGINT AS amount, (bits IS NULL)::BIGINT AS unobserved
     FROM words;
 
 -- As _coin_joint_counts, by the chosen join. The other two read nothing.
-CREATE MACRO _coin_coded_joint_counts(cells, chosen_join) AS TABLE
+CREATE MACRO _coin_coded_joint_counts(cells, chosen_join, per) AS TABLE
     WITH sparse_cells AS MATERIALIZED (
         -- In order, so that a basket's rows lie together in the join's hash table.
         SELECT block, id, in_focus FROM query_table(cells)
@@ -64,4 +64,8 @@ CREATE MACRO _coin_coded_joint_counts(cells, chosen_join) AS TABLE
     WHERE a.in_focus
     GROUP BY a.id, b.id
     UNION ALL
-    FROM _coin_joint_counts('general_cells');
+    FROM _coin_joint_counts('general_cells', per)
+    UNION ALL
+    -- No rows, but a large estimate. The planner expects a few dozen pairs, and would otherwise build the next
+    -- joins' hash tables on the pairs instead of on the items.
+    (SELECT 0, 0, 0, 0, 0, 0 FROM range(10000000) LIMIT (SELECT 0));

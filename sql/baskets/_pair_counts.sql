@@ -1,21 +1,21 @@
 -- The self-join, for any cells. lost_a is what a's count loses to the baskets where b is unobserved.
-CREATE MACRO _coin_joint_counts(cells) AS TABLE
+CREATE MACRO _coin_joint_counts(cells, per) AS TABLE
     SELECT a.id AS id_a, b.id AS id_b,
         _coin_sum(least(a.amount, b.amount)) AS n_ab,
         _coin_sum(CASE WHEN b.unobserved > 0 THEN a.amount ELSE 0 END) AS lost_a,
         _coin_sum(CASE WHEN a.unobserved > 0 THEN b.amount ELSE 0 END) AS lost_b,
         _coin_sum(least(a.unobserved, b.unobserved)) AS both_unobserved
     FROM query_table(cells) AS a
-    JOIN query_table(cells) AS b ON a.grp IS NOT DISTINCT FROM b.grp AND a.block = b.block AND a.id < b.id
+    JOIN query_table(cells) AS b ON _coin_same_group(per, a.grp, b.grp) AND a.block = b.block AND a.id < b.id
     WHERE a.in_focus
     GROUP BY a.id, b.id;
 
 -- Joint counts, and zeros for the pairs that never meet.
-CREATE MACRO _coin_with_zero_pairs(joint_counts, margins) AS TABLE
+CREATE MACRO _coin_with_zero_pairs(joint_counts, margins, per) AS TABLE
     SELECT a.id AS id_a, b.id AS id_b, coalesce(j.n_ab, 0) AS n_ab, coalesce(j.lost_a, 0) AS lost_a,
         coalesce(j.lost_b, 0) AS lost_b, coalesce(j.both_unobserved, 0) AS both_unobserved
     FROM query_table(margins) AS a
-    JOIN query_table(margins) AS b ON a.grp IS NOT DISTINCT FROM b.grp AND a.id < b.id
+    JOIN query_table(margins) AS b ON _coin_same_group(per, a.grp, b.grp) AND a.id < b.id
     LEFT JOIN query_table(joint_counts) AS j ON j.id_a = a.id AND j.id_b = b.id
     WHERE a.in_focus;
 
@@ -44,29 +44,29 @@ CREATE MACRO _coin_pair_counts(
     baskets AS (FROM _coin_baskets('lines', weight IS NOT NULL)),
     totals AS (FROM _coin_totals('baskets', _coin_is_plain(weight, quantity))),
     items AS (FROM _coin_numbered_items('lines', focus)),
-    chosen_join AS (FROM _coin_choose_join('baskets', 'items')),
-    plain_cells AS (FROM _coin_plain_cells('lines', 'items', quantity IS NOT NULL)),
-    coded_cells AS (FROM _coin_coded_cells('lines', 'baskets', 'items', 'chosen_join')),
+    chosen_join AS (FROM _coin_choose_join('baskets', 'items', per)),
+    plain_cells AS (FROM _coin_plain_cells('lines', 'items', quantity IS NOT NULL, per)),
+    coded_cells AS (FROM _coin_coded_cells('lines', 'baskets', 'items', 'chosen_join', per)),
     cells AS (FROM query_table(CASE WHEN _coin_is_plain(weight, quantity) THEN 'plain_cells' ELSE 'coded_cells' END)),
     margins AS (
         SELECT *, _coin_pairs_among(
             count(*) OVER (PARTITION BY grp), count(CASE WHEN in_focus THEN 1 END) OVER (PARTITION BY grp)
         ) AS family
-        FROM _coin_margins('cells', 'items', 'totals', min_item_count, max_items)
+        FROM _coin_margins('cells', 'items', 'totals', per, min_item_count, max_items)
     ),
     -- An item rarer than min_count is in no pair that reaches it.
-    kept_cells AS NOT MATERIALIZED (
+    kept_cells AS (
         SELECT c.*, m.grp, focus IS NULL OR m.in_focus AS in_focus
         FROM cells AS c JOIN margins AS m ON c.id = m.id
         WHERE m.n_item >= min_count AND (c.amount > 0 OR c.unobserved > 0)
     ),
     guard AS (FROM _coin_guard('kept_cells', 'margins', 'baskets', min_count, max_pairs)),
-    allowed_cells AS (FROM kept_cells WHERE (SELECT allowed FROM guard)),
+    allowed_cells AS NOT MATERIALIZED (FROM kept_cells WHERE (SELECT allowed FROM guard)),
     allowed_margins AS (FROM margins WHERE (SELECT allowed FROM guard)),
-    plain_joint AS (FROM _coin_joint_counts('allowed_cells')),
-    coded_joint AS (FROM _coin_coded_joint_counts('allowed_cells', 'chosen_join')),
+    plain_joint AS (FROM _coin_joint_counts('allowed_cells', per)),
+    coded_joint AS (FROM _coin_coded_joint_counts('allowed_cells', 'chosen_join', per)),
     joint AS (FROM query_table(CASE WHEN _coin_is_plain(weight, quantity) THEN 'plain_joint' ELSE 'coded_joint' END)),
-    joint_and_zeros AS (FROM _coin_with_zero_pairs('joint', 'allowed_margins')),
+    joint_and_zeros AS (FROM _coin_with_zero_pairs('joint', 'allowed_margins', per)),
     one_way AS (
         SELECT a.grp, a.item AS item_a, b.item AS item_b, j.n_ab, a.n_item - j.lost_a AS n_a, b.n_item - j.lost_b AS n_b,
             a.total - a.unobserved - b.unobserved + j.both_unobserved AS n,

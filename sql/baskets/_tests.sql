@@ -7,10 +7,10 @@ CREATE MACRO _coin_distinct_tables(counts) AS TABLE
     GROUP BY grp, n_ab, least(n_a, n_b), greatest(n_a, n_b), n, family;
 
 -- `counts` with the columns of `solved`, which has a row for each of its distinct tables.
-CREATE MACRO _coin_join_tables(counts, solved) AS TABLE
+CREATE MACRO _coin_join_tables(counts, solved, per) AS TABLE
     SELECT c.item_a, c.item_b, c.n_a, c.n_b, s.*
     FROM query_table(counts) AS c
-    JOIN query_table(solved) AS s ON c.grp IS NOT DISTINCT FROM s.grp AND c.n_ab = s.n_ab AND c.n = s.n
+    JOIN query_table(solved) AS s ON _coin_same_group(per, c.grp, s.grp) AND c.n_ab = s.n_ab AND c.n = s.n
         AND least(c.n_a, c.n_b) = s.n_rarer AND greatest(c.n_a, c.n_b) = s.n_commoner;
 
 -- coin_pairs, from counts.
@@ -21,7 +21,7 @@ CREATE MACRO _coin_test_pairs(counts, per, measures, test, alternative, adjust) 
     ),
     p_values AS (SELECT *, pow(10, log10_p) AS p_value FROM tested),
     adjusted AS (FROM _coin_adjusted('p_values', adjust)),
-    tested_pairs AS (FROM _coin_join_tables(counts, 'adjusted'))
+    tested_pairs AS (FROM _coin_join_tables(counts, 'adjusted', per))
     FROM _coin_result('tested_pairs', per,
         _coin_require_test(test, alternative)
         || 'item_a, item_b, n_ab, n_a, n_b, n' || _coin_measure_columns(measures) || ', p_value, log10_p, q_value'

@@ -12,13 +12,13 @@ CREATE MACRO coin_items(
     baskets AS (FROM _coin_baskets('lines', weight IS NOT NULL)),
     totals AS (FROM _coin_totals('baskets', _coin_is_plain(weight, NULL))),
     items AS (FROM _coin_numbered_items('lines', NULL)),
-    chosen_join AS (FROM _coin_choose_join('baskets', 'items')),
-    plain_cells AS (FROM _coin_plain_cells('lines', 'items', false)),
-    coded_cells AS (FROM _coin_coded_cells('lines', 'baskets', 'items', 'chosen_join')),
+    chosen_join AS (FROM _coin_choose_join('baskets', 'items', per)),
+    plain_cells AS (FROM _coin_plain_cells('lines', 'items', false, per)),
+    coded_cells AS (FROM _coin_coded_cells('lines', 'baskets', 'items', 'chosen_join', per)),
     cells AS (FROM query_table(CASE WHEN _coin_is_plain(weight, NULL) THEN 'plain_cells' ELSE 'coded_cells' END)),
     counted AS (
         SELECT m.grp, m.item, m.n_item, m.total - m.unobserved AS n
-        FROM _coin_margins('cells', 'items', 'totals', min_item_count, max_items) AS m
+        FROM _coin_margins('cells', 'items', 'totals', per, min_item_count, max_items) AS m
     ),
     summed AS (SELECT c.grp, c.item, c.n_item::DOUBLE AS n_item, c.n::DOUBLE AS n FROM counted AS c),
     shares AS (

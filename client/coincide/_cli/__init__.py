@@ -1,0 +1,46 @@
+"""The `coincide` command."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import coincide
+from coincide._cli import baskets, demo, query
+from coincide._cli.terminal import report, show_notes
+
+app = typer.Typer(
+    help="Find what occurs together, and whether it is more than chance. Start with: coincide demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (demo.demo, *baskets.COMMANDS, query.sql):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"coincide {coincide.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
+) -> None:
+    show_notes()
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input exits with 2, and Ctrl-C with 130."""
+    try:
+        app(arguments, prog_name="coincide")
+    except coincide.CoincideError as error:
+        report("Error", str(error))
+        sys.exit(2)
+    except BrokenPipeError:  # the reader, such as `head`, has what it wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,3 @@
+from coincide._cli import main
+
+main()

@@ -1,0 +1,42 @@
+"""The `demo` command."""
+
+import shlex
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import coincide
+from coincide._cli.baskets import ESSENTIAL, STRONGEST_FIRST
+from coincide._cli.terminal import print_table, report, with_progress
+from coincide._connection import rows
+from coincide._errors import CoincideError
+from coincide._files import replacing
+
+
+def demo(
+    folder: Annotated[Path | None, typer.Argument(help="Where to put the files; a temporary folder if not given.")] = None,
+) -> None:
+    """Make a small synthetic shop, and show what sells together."""
+    folder = folder or Path(tempfile.mkdtemp(prefix="coincide-demo-"))
+    orders = folder / "orders.csv"
+    text = coincide.demo_orders().to_csv(index=False, lineterminator="\n").encode()
+    if orders.exists() and orders.read_bytes() != text:
+        raise CoincideError(f"{str(orders)!r} exists and is not the demo's. Give another folder.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CoincideError(f"Cannot create {str(folder)!r}: {error.strerror}. Give another folder.") from error
+    with replacing(orders) as draft:
+        draft.write_bytes(text)
+
+    baskets = coincide.baskets(orders, basket="order_id", item="product")
+    con = baskets._source.con
+    columns = ["item_a", "item_b", "n_ab", "expected", "lift", "confidence_ab", "q_value"]
+    query = f"SELECT {', '.join(columns)} {baskets._query('coin_pairs', {})} ORDER BY {STRONGEST_FIRST} LIMIT 10"
+    strongest = with_progress(con, lambda: rows(con, query))
+    print("The strongest pairs in 3,000 orders of a synthetic shop:\n")
+    print_table(columns, strongest, ESSENTIAL)
+    print("\nn_ab orders held both, lift times the number expected by chance. A q_value below 0.05 is more than chance.\n")
+    report("Try next", f"coincide affinity {shlex.quote(str(orders))} --basket order_id --item product --focus beer")

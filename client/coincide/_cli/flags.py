@@ -1,0 +1,94 @@
+"""Flags that several commands share. An option's name and default come from its SQL macro."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+Command = Callable[..., None]
+
+
+class Flag(NamedTuple):
+    panel: str
+    kind: Any
+    metavar: str | None
+    help: str
+
+
+def _panel(panel: str, **flags: tuple[Any, str | None, str]) -> dict[str, Flag]:
+    return {name: Flag(panel, *flag) for name, flag in flags.items()}
+
+
+FLAGS = {
+    **_panel(
+        "Input",
+        basket=(str, "COLUMN", "The column that names the basket: an order, a site, a respondent."),
+        item=(str, "COLUMN", "The column that names the item."),
+        per=(str, "COLUMN", "Analyse each value of this column apart."),
+        weight=(str, "COLUMN", "Basket weights; counts become sums."),
+        present=(str, "COLUMN", "True or above 0 is present, else absent; blank is not observed."),
+        missing=(str, "RULE", "For items not observed: pairwise, listwise or absent."),
+    ),
+    **_panel(
+        "Selection",
+        min_count=(float, "N", "Least number of baskets with both items; 0 adds pairs that never meet."),
+        min_item_count=(float, "N", "Keep the items in at least this many baskets."),
+        max_items=(int, "N", "Keep only this many of the most frequent items."),
+        focus=(list[str], "NAME", "Only the pairs of this one. May be repeated."),
+        directed=(bool, None, "Both orders of each pair."),
+        max_basket_size=(int, "N", "Leave out baskets with more items."),
+        max_pairs=(int, "N", "Refuse when more pairs could result."),
+    ),
+    **_panel(
+        "Statistics",
+        measures=(list[str], "NAMES", "Measures to add, with commas between."),
+        test=(str, "NAME", "fisher (without weights), haberman (with), blaker or midp."),
+        alternative=(str, "SIDE", "greater, less or two-sided."),
+        adjust=(str, "NAME", "The correction behind q_value: bh, holm, bonferroni or none."),
+        method=(str, "NAME", "The interval of alpha: blaker, cp, midp, midq or median."),
+        level=(float, "P", "The confidence level."),
+        cap=(float, "X", "Clip alpha to plus or minus this; ln(2 n^2) if not given."),
+        all_intervals=(bool, None, "Add all four intervals."),
+    ),
+    **_panel(
+        "Output",
+        where=(str, "SQL", "Keep the rows that meet a condition, such as 'q_value <= 0.05'."),
+        limit=(int, "N", "At most this many rows. A table on screen shows 20 unless told."),
+        format=(str, "NAME", "table, csv or json, on standard output."),
+        output=(Path, "FILE", "Write a .csv, .parquet, .json or .duckdb file instead."),
+        table=(str, "NAME", "The table to create in a .duckdb file; the command's name if not given."),
+        replace=(bool, None, "Replace that table if it exists."),
+        raw=(bool, None, "Leave CSV text that starts like a formula as it is."),
+    ),
+}
+
+
+def with_flags(flags: Mapping[str, Any], **overrides: Flag) -> Callable[[Command], Command]:
+    """Give a command's `**options` these flags, by name and default. `overrides` describe flags of its own."""
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        for name, default in flags.items():
+            flag = overrides.get(name) or FLAGS[name]
+            spellings = ["--" + name.replace("_", "-"), *(["-o"] if name == "output" else [])]
+            option = typer.Option(*spellings, metavar=flag.metavar, help=flag.help, rich_help_panel=flag.panel)
+            annotation: Any = Annotated[flag.kind if default is not None else flag.kind | None, option]
+            keyword = inspect.Parameter.KEYWORD_ONLY
+            parameters.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
+        command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        return command
+
+    return decorate
+
+
+def take(options: dict[str, Any], names: Any) -> dict[str, Any]:
+    """Remove the named options from `options`, and return them."""
+    return {name: options.pop(name) for name in names if name in options}
+
+
+def split_commas(values: list[str] | None) -> list[str] | None:
+    return values and [part.strip() for value in values for part in value.split(",") if part.strip()]

@@ -1,0 +1,86 @@
+"""Sends a command's result to the screen, a pipe or a file."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from coincide._cli.terminal import print_table, report, with_progress
+from coincide._connection import columns_of, rows, temporary_name
+from coincide._errors import CoincideError, unknown
+from coincide._export import FORMATS, write_file, write_table
+
+SCREEN_ROWS = 20
+_PRINTED = ("table", "csv", "json")
+
+
+@dataclass(frozen=True)
+class Output:
+    """The output flags."""
+
+    where: str | None = None
+    limit: int | None = None
+    format: str = "table"
+    output: Path | None = None
+    table: str | None = None
+    replace: bool = False
+    raw: bool = False
+
+    def __post_init__(self) -> None:
+        if self.format not in _PRINTED:
+            raise unknown("format", self.format, _PRINTED)
+        if self.output and self.output.suffix.lower() not in FORMATS:
+            raise unknown("output type", self.output.suffix, FORMATS)
+        if self.limit is not None and self.limit < 0:
+            raise CoincideError(f"--limit cannot be {self.limit}. Use 0 or more.")
+
+    def send(
+        self, con: DuckDBPyConnection, query: str, *, name: str, order: str = "", essential: Sequence[str] = ()
+    ) -> None:
+        """Run `query` and deliver its rows, sorted by `order`. `name` is the default for a stored table."""
+        query = f"FROM ({query}\n)" + (f" WHERE ({self.where}\n)" if self.where else "")
+        ordered = query + (f" ORDER BY {order}" if order else "")
+        limited = ordered + (f" LIMIT {self.limit}" if self.limit is not None else "")
+        if path := self.output:
+            kind = FORMATS[path.suffix.lower()]
+            if kind == "duckdb":
+                with_progress(con, lambda: write_table(con, limited, path, self.table or name, replace=self.replace))
+            else:
+                with_progress(con, lambda: write_file(con, limited, path, kind, raw=self.raw))
+            report("Wrote", str(path))
+        elif self.format == "table":
+            self._show(con, query, order, essential)
+        else:
+            # Through a file, so that a query that fails halfway prints nothing.
+            with tempfile.TemporaryDirectory(prefix="coincide-") as folder:
+                draft = Path(folder, "result")
+                with_progress(con, lambda: write_file(con, limited, draft, self.format, raw=self.raw))
+                with draft.open("rb") as written:
+                    shutil.copyfileobj(written, sys.stdout.buffer)
+                sys.stdout.flush()
+
+    def _show(self, con: DuckDBPyConnection, query: str, order: str, essential: Sequence[str]) -> None:
+        result = temporary_name()
+        [(total,)] = with_progress(con, lambda: rows(con, f"CREATE TEMP TABLE {result} AS {query}"))
+        limit = SCREEN_ROWS if self.limit is None else self.limit
+        shown = rows(con, f"FROM {result} {order and 'ORDER BY ' + order} LIMIT {limit}")
+        print_table(list(columns_of(con, result)), shown, essential)
+        if len(shown) < total:
+            report("Note", f"{len(shown):,} of {total:,} rows shown. For more, use --limit, --format csv or -o FILE.")
+        elif not total:
+            report("Note", "No rows. If you expected some, check the columns and loosen the filters.")
+
+
+def protect_input(output: Path | None, *inputs: str | Path | None) -> None:
+    """Refuse to write over a file that is being read. A database only gains a table."""
+    if output is None or not output.exists() or output.suffix.lower() == ".duckdb":
+        return
+    if any(path and Path(path).exists() and output.samefile(path) for path in inputs):
+        raise CoincideError(f"{str(output)!r} is the input, and would be overwritten. Give -o another name.")
+
+
+OUTPUT_FLAGS = asdict(Output())

@@ -1,0 +1,50 @@
+"""The `sql` command."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import duckdb
+import typer
+
+import coincide
+from coincide._cli.flags import take, with_flags
+from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
+from coincide._cli.terminal import with_progress
+from coincide._connection import rows, temporary_name
+from coincide._errors import CoincideError, translated
+
+
+@with_flags({name: default for name, default in OUTPUT_FLAGS.items() if name != "where"})
+def sql(
+    words: Annotated[list[str], typer.Argument(metavar="[DATABASE] QUERY", help="A QUERY of - is standard input.")],
+    write: Annotated[bool, typer.Option("--write", help="Let the query change DATABASE, or create it.")] = False,
+    **options: Any,
+) -> None:
+    """Run SQL with every coin_ function. Try: coincide sql "FROM coin_help()" """
+    if len(words) > 2:
+        raise CoincideError('Put the query in quotes: coincide sql shop.duckdb "FROM coin_help()"')
+    output = Output(**take(options, OUTPUT_FLAGS))
+    database, text = (words[0] if len(words) == 2 else None), words[-1]
+    if database and not write and not Path(database).is_file():
+        raise CoincideError(f"There is no file {database!r}. To create it, add --write.")
+    script = sys.stdin.read() if text == "-" else text
+    protect_input(output.output, database, *script.replace('"', "'").split("'")[1::2])
+    con = coincide.connect(database or ":memory:", read_only=bool(database) and not write)
+    with con:
+        with translated(script):
+            statements = con.extract_statements(script)
+        if not statements:
+            raise CoincideError('The query is empty. Try: coincide sql "FROM coin_help()"')
+        earlier = [statement.query for statement in statements[:-1]]
+        last = statements[-1]
+        with_progress(con, lambda: [rows(con, query) for query in earlier])
+        if last.type == duckdb.StatementType.SELECT:
+            result = temporary_name()
+            with translated(last.query):
+                con.register(result, con.sql(last.query))
+            output.send(con, f"FROM {result}", name="result")
+        else:
+            found = with_progress(con, lambda: rows(con, last.query))
+            if last.type == duckdb.StatementType.EXPLAIN:
+                print(*(plan for _, plan in found), sep="\n")

@@ -1,0 +1,107 @@
+"""What the commands show a person: tables, notes and progress."""
+
+import logging
+import re
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from duckdb import DuckDBPyConnection
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+_T = TypeVar("_T")
+# Control codes, and the marks that turn the direction of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNLIMITED = 100_000
+_stderr = Console(stderr=True, highlight=False, soft_wrap=True)
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def report(label: str, message: str) -> None:
+    """A labelled line on standard error."""
+    body = "\n".join(map(printable, message.split("\n")))
+    _stderr.print(Text.assemble((f"{label}: ", "bold red" if label == "Error" else "dim"), body))
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        report("Note", record.getMessage())
+
+
+def show_notes() -> None:
+    """Print what the library logs."""
+    logger = logging.getLogger("coincide")
+    logger.handlers, logger.propagate = [_Notes()], False
+    logger.setLevel(logging.INFO)
+
+
+def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], essential: Sequence[str] = ()) -> None:
+    """Print rows. On a narrow terminal whole columns are left out, the `essential` ones last, rather than digits."""
+    screen, page = Console(), Console(width=_UNLIMITED, highlight=False)
+    shown = [i for i, name in enumerate(columns)]
+    spare = [i for i in shown if columns[i] not in essential]
+    while screen.is_terminal and essential and spare and page.measure(_table(columns, rows, shown)).maximum > screen.width:
+        shown.remove(spare.pop())
+    page.print(_table(columns, rows, shown))
+    if hidden := [name for i, name in enumerate(columns) if i not in shown]:
+        report("Note", f"No room for {', '.join(hidden)}. Widen the window, or use --format csv.")
+
+
+def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]], shown: list[int]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for i in shown:
+        numeric = any(isinstance(row[i], int | float | Decimal) for row in rows)
+        table.add_column(Text(printable(columns[i])), justify="right" if numeric else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(_cell(row[i])) for i in shown))
+    return table
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else printable(str(value))
+
+
+def with_progress(con: DuckDBPyConnection, work: Callable[[], _T]) -> _T:
+    """Do work that queries `con`. A bar shows after a second, and Ctrl-C interrupts the query."""
+    outcome: Future[_T] = Future()
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+        finally:
+            finished.set()
+
+    con.execute("SET enable_progress_bar = false")
+    threading.Thread(target=run, daemon=True).start()
+    # DuckDB cannot tell how far a self-join has come, so the bar shows activity and time, not a share.
+    columns = TextColumn("Working (Ctrl-C stops)"), BarColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=_stderr, transient=True, redirect_stdout=False, disable=not _stderr.is_terminal)
+    bar.add_task("", total=None)
+    try:
+        if not finished.wait(1):
+            with bar:
+                while not finished.wait(0.1):
+                    pass
+    except KeyboardInterrupt:
+        while not finished.wait(0.05):  # the work removes its half-written files as it unwinds
+            con.interrupt()
+        report("Stopped", "nothing was written." if outcome.exception() else "the work had just finished.")
+        sys.exit(130)
+    return outcome.result()

@@ -1,0 +1,74 @@
+"""DuckDB connections that have Coincide's functions."""
+
+import os
+import tempfile
+import uuid
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+import coincide_extension
+from coincide._errors import CoincideError, translated
+
+# The oldest file format that holds typed macros, so DuckDB 1.5 opens what 2.x creates for us.
+STORAGE_VERSION = "v1.4.0"
+
+
+def connect(
+    database: str | os.PathLike[str] = ":memory:", *, read_only: bool = False, config: dict[str, Any] | None = None
+) -> DuckDBPyConnection:
+    """Open a plain DuckDB connection that has every `coin_` function. `config` holds DuckDB settings."""
+    name = os.fspath(database)
+    settings = dict(config or {})
+    if name in ("", ":memory:"):
+        # DuckDB would spill into the working directory, which may be read-only or shared.
+        settings.setdefault("temp_directory", str(Path(tempfile.gettempdir(), f"coincide-{uuid.uuid4().hex}")))
+    with translated():
+        if ":" not in Path(name).name and name and not read_only and not Path(name).exists():
+            # On a connection of its own: a file's connections must all have one configuration.
+            duckdb.connect(name, config={"storage_compatibility_version": STORAGE_VERSION, **settings}).close()
+        con = duckdb.connect(name, read_only=read_only, config=settings)
+    load(con)
+    return con
+
+
+def load(con: DuckDBPyConnection) -> None:
+    """Add every `coin_` function to a connection or cursor of yours. Repeatable, and writes nothing."""
+    if not isinstance(con, DuckDBPyConnection):
+        raise CoincideError(f"load takes a DuckDB connection, not {type(con).__name__}. Try coincide.connect().")
+    with translated():
+        coincide_extension.load(con)
+
+
+def ensure_loaded(con: DuckDBPyConnection | None) -> DuckDBPyConnection:
+    """`con` with the functions, or a new connection in memory."""
+    if con is None:
+        return connect()
+    load(con)
+    return con
+
+
+def run(con: DuckDBPyConnection, sql: str) -> DuckDBPyRelation:
+    """Run a query now, so that bad data raises here and each later look at the result is free."""
+    with translated(sql):
+        relation: Any = con.sql(sql)
+        result: DuckDBPyRelation = (
+            relation.materialize() if hasattr(DuckDBPyRelation, "materialize") else relation.execute()  # DuckDB 1.5
+        )
+    return result
+
+
+def rows(con: DuckDBPyConnection, sql: str) -> list[tuple[Any, ...]]:
+    with translated(sql):
+        return con.execute(sql).fetchall()
+
+
+def columns_of(con: DuckDBPyConnection, sql: str) -> dict[str, str]:
+    """The names and types of a query's columns."""
+    return {name: kind for name, kind, *_ in rows(con, f"DESCRIBE {sql}")}
+
+
+def temporary_name() -> str:
+    return f"_coin_{uuid.uuid4().hex[:12]}"

@@ -1,0 +1,38 @@
+"""The root exception, and DuckDB's errors in its terms."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+import duckdb
+
+
+class CoincideError(Exception):
+    """Something in the data or the options is wrong. `sql` is the query that failed, if one did."""
+
+    def __init__(self, message: str, *, sql: str | None = None) -> None:
+        super().__init__(message)
+        self.sql = sql
+
+
+def unknown(what: str, name: object, allowed: Iterable[str]) -> CoincideError:
+    """The error for a name that is not among those allowed."""
+    names = list(allowed)
+    by_folded = {known.casefold(): known for known in names}
+    close = get_close_matches(str(name).casefold(), by_folded, n=1)
+    hint = f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+    listed = ", ".join(names[:40]) + (f" and {len(names) - 40:,} more" if len(names) > 40 else "")
+    return CoincideError(f"There is no {what} {name!r}.{hint} Choose from: {listed or '(none)'}.")
+
+
+@contextmanager
+def translated(sql: str | None = None) -> Iterator[None]:
+    """Raise DuckDB's errors as CoincideError, without the excerpt of SQL that the user did not write."""
+    try:
+        yield
+    except duckdb.InterruptException:
+        raise KeyboardInterrupt from None
+    except duckdb.Error as error:
+        message = re.sub(r"^(Invalid Input|Binder) Error: ", "", str(error))
+        raise CoincideError(re.split(r"\n+LINE \d+:", message)[0].strip(), sql=sql) from error
