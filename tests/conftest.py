@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import duckdb
 import pytest
@@ -40,3 +41,30 @@ def require():
         return found
 
     return check
+
+
+@pytest.fixture
+def cli(capfd):
+    """Run the command line in this process: cli("pairs", path) gives its code, out and err."""
+    from coincide._cli import main
+
+    def run(*arguments):
+        code = 0
+        try:
+            main(list(map(str, arguments)))
+        except SystemExit as stop:
+            code = stop.code or 0
+        out, err = capfd.readouterr()
+        return SimpleNamespace(code=code, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def orders(tmp_path_factory):
+    """The synthetic shop as a CSV file with the default column names."""
+    import coincide
+
+    path = tmp_path_factory.mktemp("shop") / "orders.csv"
+    coincide.demo_orders().rename(columns={"order_id": "basket", "product": "item"}).to_csv(path, index=False)
+    return path
