@@ -25,12 +25,12 @@ CREATE MACRO _coin_choose_join(baskets, numbered_items, per) AS TABLE
 CREATE MACRO _coin_coded_cells(lines, baskets, numbered_items, chosen_join, per) AS TABLE
     WITH numbered_baskets AS (
         SELECT grp, basket, CASE WHEN kind = 'packed' THEN 64 ELSE 1 END AS width,
-            row_number() OVER (PARTITION BY grp) - 1 AS place
+            row_number() OVER (ORDER BY CASE WHEN per IS NOT NULL THEN grp END) - 1 AS place
         FROM query_table(baskets), query_table(chosen_join)
     ),
     placed AS (
-        -- A block never spans two groups.
-        SELECT grp, basket, dense_rank() OVER (ORDER BY grp, place // width)::INTEGER AS block,
+        -- A word may span two groups. Their items share no bit, so they pair with a count of 0 and are dropped.
+        SELECT grp, basket, (place // width)::INTEGER AS block,
             CASE WHEN place % width = 63 THEN -9223372036854775808 ELSE 1 << (place % width) END::BIGINT AS bit
         FROM numbered_baskets
     ),
