@@ -7,8 +7,23 @@ from coincide._affinity import Affinity, affinity
 from coincide._baskets import Baskets, baskets
 from coincide._connection import connect, load
 from coincide._demo import demo_orders
-from coincide._errors import CoincideError
+from coincide._errors import CoincideError, CoincideWarning
+from coincide._network.build import network
+from coincide._network.objects import Network, Networks
 
 __version__ = "0.1.0"
 
-__all__ = ["Affinity", "Baskets", "CoincideError", "affinity", "baskets", "connect", "demo_orders", "load"]
+__all__ = [
+    "Affinity",
+    "Baskets",
+    "CoincideError",
+    "CoincideWarning",
+    "Network",
+    "Networks",
+    "affinity",
+    "baskets",
+    "connect",
+    "demo_orders",
+    "load",
+    "network",
+]

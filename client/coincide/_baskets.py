@@ -10,7 +10,10 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from coincide._connection import run
 from coincide._errors import unknown
 from coincide._matrix import square_matrix
-from coincide._options import AffinityOptions, CountOptions, DataOptions, ItemOptions, PairOptions
+from coincide._network.from_pairs import pair_network
+from coincide._network.objects import Network, Networks
+from coincide._null_model import shuffle
+from coincide._options import AffinityOptions, CountOptions, DataOptions, ItemOptions, NetworkOptions, PairOptions
 from coincide._source import Source
 from coincide._sql import call
 
@@ -61,6 +64,23 @@ class Baskets:
         are stacked, under a two-level index.
         """
         return square_matrix(self, measure, distance, options)
+
+    def network(self, where: str | None = None, **options: Unpack[NetworkOptions]) -> Network | Networks:
+        """The network of the pairs that meet `where`, a SQL condition on any column, measure or affinity of a pair.
+
+        By default, pairs that meet more often than expected with q_value <= 0.05. With `per`, a network for each
+        group. Takes the options of `pairs` and of `coincide.network`.
+        """
+        return pair_network(self, where, dict(options))
+
+    def shuffled(self, seed: int = 0) -> Baskets:
+        """A null model: the same baskets with items traded at random.
+
+        Every basket keeps its size and every item its number of baskets, within each group. Unobserved items stay
+        where they are.
+        """
+        source, options = shuffle(self._source, self._options, seed)
+        return Baskets(source, options)
 
     def __repr__(self) -> str:
         return f"Baskets({', '.join(f'{name}={value!r}' for name, value in self._options.items())})"

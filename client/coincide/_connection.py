@@ -53,11 +53,10 @@ def ensure_loaded(con: DuckDBPyConnection | None) -> DuckDBPyConnection:
 def run(con: DuckDBPyConnection, sql: str) -> DuckDBPyRelation:
     """Run a query now, so that bad data raises here and each later look at the result is free."""
     with translated(sql):
-        relation: Any = con.sql(sql)
-        result: DuckDBPyRelation = (
-            relation.materialize() if hasattr(DuckDBPyRelation, "materialize") else relation.execute()  # DuckDB 1.5
-        )
-    return result
+        relation = con.sql(sql)
+        if hasattr(DuckDBPyRelation, "materialize"):
+            return relation.materialize()
+        return con.from_arrow(relation.to_arrow_table())  # DuckDB 1.5
 
 
 def rows(con: DuckDBPyConnection, sql: str) -> list[tuple[Any, ...]]:

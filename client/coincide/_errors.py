@@ -1,6 +1,8 @@
 """The root exception, and DuckDB's errors in its terms."""
 
 import re
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -14,6 +16,18 @@ class CoincideError(Exception):
     def __init__(self, message: str, *, sql: str | None = None) -> None:
         super().__init__(message)
         self.sql = sql
+
+
+class CoincideWarning(UserWarning):
+    """Something that was assumed, left out or is doubtful. The command line prints these as notes."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the user's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("coincide."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, CoincideWarning, stacklevel=level)
 
 
 def unknown(what: str, name: object, allowed: Iterable[str]) -> CoincideError:

@@ -1,4 +1,4 @@
-"""The options of the basket macros, for editors and type checkers. Their defaults are the macros' own."""
+"""Keyword options, for editors and type checkers. Those of a SQL macro take their defaults from it."""
 
 from collections.abc import Iterable
 from typing import Any, TypedDict
@@ -37,3 +37,41 @@ class AffinityOptions(CountOptions, total=False):
     level: float
     cap: float | None
     all_intervals: bool
+
+
+class StyleOptions(TypedDict, total=False):
+    """Each names a column of the nodes, or of the links for `link_`. None turns a default off."""
+
+    label: str | None
+    size: str | None
+    color: str | None
+    shape: str | None
+    group: str | None
+    image: str | None
+    link_width: str | None
+    link_weight: str | None
+    link_color: str | None
+    link_text: str | None
+
+
+class GraphOptions(StyleOptions, total=False):
+    title: str | None
+    note: str | None
+    layout: str
+    community: str | None
+    centrality: Iterable[str]
+    positions: Any
+    seed: int
+
+
+class SelectionOptions(GraphOptions, total=False):
+    nodes: Any
+    max_links: int
+    isolated: bool | None
+    mode: str
+
+
+class NetworkOptions(PairOptions, SelectionOptions, total=False):
+    method: str
+    level: float
+    cap: float | None

@@ -7,6 +7,7 @@ import typer
 import coincide
 from coincide._cli.flags import Command, split_commas, take, with_flags
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
+from coincide._options import DataOptions
 from coincide._sql import defaults, identifier
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The data.", show_default=False)]
@@ -16,6 +17,13 @@ STRONGEST_FIRST = "log10_p NULLS LAST, n_ab DESC, item_a, item_b"
 ESSENTIAL = ("item_a", "item_b", "n_ab", "lift", "alpha", "alpha_low", "alpha_high", "q_value")
 
 
+def open_baskets(file: str, options: dict[str, Any]) -> coincide.Baskets:
+    """Read FILE, using up the options that describe it."""
+    if "measures" in options:
+        options["measures"] = split_commas(options["measures"])
+    return coincide.baskets(file, **take(options, ["basket", "item", *DataOptions.__annotations__]))
+
+
 def _command(name: str, purpose: str, order: str) -> Command:
     macro = f"coin_{name}"
 
@@ -23,9 +31,7 @@ def _command(name: str, purpose: str, order: str) -> Command:
     def command(file: File, **options: Any) -> None:
         output = Output(**take(options, OUTPUT_FLAGS))
         protect_input(output.output, file)
-        if "measures" in options:
-            options["measures"] = split_commas(options["measures"])
-        baskets = coincide.baskets(file, **take(options, ["basket", "item", "per"]))
+        baskets = open_baskets(file, options)
         per = baskets._options.get("per")
         output.send(
             baskets._source.con,

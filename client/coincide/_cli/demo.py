@@ -16,7 +16,9 @@ from coincide._files import replacing
 
 
 def demo(
-    folder: Annotated[Path | None, typer.Argument(help="Where to put the files; a temporary folder if not given.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(help="Where to put the files; a temporary folder if not given.")
+    ] = None,
 ) -> None:
     """Make a small synthetic shop, and show what sells together."""
     folder = folder or Path(tempfile.mkdtemp(prefix="coincide-demo-"))
@@ -38,5 +40,11 @@ def demo(
     strongest = with_progress(con, lambda: rows(con, query))
     print("The strongest pairs in 3,000 orders of a synthetic shop:\n")
     print_table(columns, strongest, ESSENTIAL)
-    print("\nn_ab orders held both, lift times the number expected by chance. A q_value below 0.05 is more than chance.\n")
+    print(
+        "\nn_ab orders held both, lift times the number expected by chance. A q_value below 0.05 is more than chance.\n"
+    )
+    page = baskets.network(title="What sells together", note="3,000 orders of a synthetic shop").save(
+        folder / "network.html"
+    )
+    print(f"The whole network, to open in a browser: {page.resolve()}")
     report("Try next", f"coincide affinity {shlex.quote(str(orders))} --basket order_id --item product --focus beer")

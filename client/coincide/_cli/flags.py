@@ -7,6 +7,8 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from coincide._options import StyleOptions
+
 Command = Callable[..., None]
 
 
@@ -53,6 +55,30 @@ FLAGS = {
         all_intervals=(bool, None, "Add all four intervals."),
     ),
     **_panel(
+        "Network",
+        max_links=(int, "N", "Keep only this many of the strongest links."),
+        isolated=(bool, None, "Show nodes without links. If not given, they show among at most 100 nodes."),
+        nodes=(str, "FILE", "Attributes of the nodes, by name; x and y pin them."),
+        layout=(str, "NAME", "fr, ka, ge, da, md, dr, lg, re, su, ci, st, gr or ra, or the full name."),
+        community=(str, "NAME", "lo, leiden, wa, fa, la, le, sp, ed or op, the full name, or none."),
+        centrality=(list[str], "NAMES", "Add closeness, betweenness or eigenvector."),
+        seed=(int, "N", "The same seed gives the same random results."),
+        mode=(str, "NAME", "Several networks as tabs, or side by side: tabs or side."),
+        title=(str, "TEXT", "A title above the network."),
+        note=(str, "TEXT", "A note beneath it."),
+    ),
+    **_panel(
+        "Appearance",
+        **{
+            name: (
+                str,
+                "COLUMN",
+                f"The column that sets each {'link' if '_' in name else 'node'}'s {name.removeprefix('link_')}.",
+            )
+            for name in StyleOptions.__annotations__
+        },
+    ),
+    **_panel(
         "Output",
         where=(str, "SQL", "Keep the rows that meet a condition, such as 'q_value <= 0.05'."),
         limit=(int, "N", "At most this many rows. A table on screen shows 20 unless told."),
@@ -73,7 +99,9 @@ def with_flags(flags: Mapping[str, Any], **overrides: Flag) -> Callable[[Command
         parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         for name, default in flags.items():
             flag = overrides.get(name) or FLAGS[name]
-            spellings = ["--" + name.replace("_", "-"), *(["-o"] if name == "output" else [])]
+            dashed = name.replace("_", "-")
+            three_way = flag.kind is bool and default is None
+            spellings = [f"--{dashed}" + f"/--no-{dashed}" * three_way, *(["-o"] if name == "output" else [])]
             option = typer.Option(*spellings, metavar=flag.metavar, help=flag.help, rich_help_panel=flag.panel)
             annotation: Any = Annotated[flag.kind if default is not None else flag.kind | None, option]
             keyword = inspect.Parameter.KEYWORD_ONLY

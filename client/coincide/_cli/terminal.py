@@ -4,6 +4,7 @@ import logging
 import re
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from decimal import Decimal
@@ -15,6 +16,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
+
+from coincide._errors import CoincideWarning
 
 _T = TypeVar("_T")
 # Control codes, and the marks that turn the direction of text.
@@ -39,7 +42,9 @@ class _Notes(logging.Handler):
 
 
 def show_notes() -> None:
-    """Print what the library logs."""
+    """Print what the library logs or warns of."""
+    warnings.simplefilter("always", CoincideWarning)
+    warnings.showwarning = lambda message, *_, **__: report("Note", str(message))
     logger = logging.getLogger("coincide")
     logger.handlers, logger.propagate = [_Notes()], False
     logger.setLevel(logging.INFO)
@@ -50,7 +55,9 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], essential
     screen, page = Console(), Console(width=_UNLIMITED, highlight=False)
     shown = [i for i, name in enumerate(columns)]
     spare = [i for i in shown if columns[i] not in essential]
-    while screen.is_terminal and essential and spare and page.measure(_table(columns, rows, shown)).maximum > screen.width:
+    while (
+        screen.is_terminal and essential and spare and page.measure(_table(columns, rows, shown)).maximum > screen.width
+    ):
         shown.remove(spare.pop())
     page.print(_table(columns, rows, shown))
     if hidden := [name for i, name in enumerate(columns) if i not in shown]:

@@ -1,0 +1,92 @@
+"""The `network` command, and the delivery of any command's network."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from duckdb import DuckDBPyConnection
+
+from coincide._cli.baskets import ESSENTIAL, File, open_baskets
+from coincide._cli.flags import FLAGS, split_commas, take, with_flags
+from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
+from coincide._cli.terminal import report, with_progress
+from coincide._errors import CoincideError
+from coincide._network import build, select
+from coincide._network.from_pairs import DEFAULT_WHERE
+from coincide._network.objects import SUFFIXES, Network, Networks
+from coincide._options import StyleOptions
+from coincide._sql import defaults
+
+NETWORK_FLAGS = {
+    **select.DEFAULTS,
+    **build.DEFAULTS,
+    **dict.fromkeys(["centrality", "title", "note", *StyleOptions.__annotations__]),
+}
+_INTERVAL_FLAGS = {name: defaults("coin_affinity")[name] for name in ("method", "level", "cap")}
+
+
+@with_flags(
+    {**defaults("coin_pairs"), **_INTERVAL_FLAGS, **NETWORK_FLAGS, **OUTPUT_FLAGS, "where": DEFAULT_WHERE},
+    where=FLAGS["where"]._replace(
+        panel="Network", help="Link the pairs that meet a condition on any measure or alpha."
+    ),
+    output=FLAGS["output"]._replace(help="The page (.html), .graphml, Pajek (.net), or the links as any table."),
+)
+def network(
+    file: File,
+    shuffled: Annotated[
+        bool, typer.Option("--shuffled", help="Put a null model with the same margins beside it.")
+    ] = False,
+    **options: Any,
+) -> None:
+    """Draw the pairs that go together as one HTML page, to explore and send on."""
+    where, output = options.pop("where"), take(options, OUTPUT_FLAGS)
+    protect_input(output["output"], file, options["nodes"])
+    baskets = open_baskets(file, options)
+    if shuffled and "per" in baskets._options:
+        raise CoincideError("--shuffled compares two networks, and --per makes more. Use one of them.")
+    options = network_options(options)
+
+    def make() -> Network | Networks:
+        observed: Any = baskets.network(where, **options)
+        if not shuffled:
+            return observed  # type: ignore[no-any-return]
+        null: Any = baskets.shuffled(options["seed"]).network(where, **options)
+        return Networks({"Observed": observed, "Null model": null}, mode="side", title=options.get("title"))
+
+    deliver(baskets._source.con, make, output)
+
+
+def network_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Flags as the Python API takes them: one not given is left out, and the word none turns a default off."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if "centrality" in given:
+        given["centrality"] = split_commas(given["centrality"])
+    if given["community"] == build.DEFAULTS["community"]:
+        del given["community"]  # so that a community column of --nodes stands
+    return given | {name: None for name in ("community", *StyleOptions.__annotations__) if given.get(name) == "none"}
+
+
+def is_network_file(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() in SUFFIXES
+
+
+def deliver(con: DuckDBPyConnection, make: Callable[[], Network | Networks], flags: dict[str, Any]) -> None:
+    """Save the network, or send its links as any other result."""
+    import pandas as pd
+
+    output = None if is_network_file(flags["output"]) else Output(**flags)
+    result = with_progress(con, make)
+    report("Network", result.summary())
+    if output is None:
+        report("Wrote", str(result.save(flags["output"])))
+        return
+    if isinstance(result, Networks):
+        links = pd.concat({name: part.links for name, part in result.items()}, names=["network"]).reset_index(level=0)
+    else:
+        links = result.links
+    con.register("_coin_links", links)
+    output.send(con, "FROM _coin_links", name="links", essential=("network", "source", "target", *ESSENTIAL))
+    if not output.output:
+        report("Note", "For the page, add -o network.html")
