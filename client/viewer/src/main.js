@@ -1,0 +1,44 @@
+// Reads the payload and puts the page together.
+import { App } from "./app.js";
+import { button, fill, h, iconButton } from "./dom.js";
+import { search } from "./search.js";
+import { tooltip } from "./tooltip.js";
+
+const app = new App(JSON.parse(document.getElementById("payload").textContent));
+const tabs = h("nav", { class: "tabs", "aria-label": "Networks" });
+const views = h("div", { class: "views", role: "group", "aria-label": "View" });
+
+function show(board, view) {
+  app.show(board, view);
+  fill(tabs, app.boards.map((one, i) => button(one.networks[0].name, () => show(one, view),
+    { "aria-pressed": one === board, "data-key": `tab ${i}` }))).hidden = app.boards.length < 2;
+  fill(views, [["graph", "Network"], ["heat", "Heat map"]].map(([one, text]) =>
+    button(text, () => show(board, one), { "aria-pressed": one === view })));
+}
+
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+const followSystem = () => app.setTheme(prefersDark.matches ? "dark" : "light");
+prefersDark.addEventListener("change", followSystem);
+followSystem();
+const theme = iconButton("Light or dark", "M13.5 9.5A6 6 0 1 1 6.5 2.5a5 5 0 0 0 7 7z", () =>
+  app.setTheme(document.documentElement.dataset.theme === "dark" ? "light" : "dark"));
+
+function showControls(open) {
+  app.panel.element.hidden = !open;
+  controls.ariaExpanded = open;
+}
+const controls = iconButton("Controls", "M2 4.5h12M2 11.5h12M5.5 2.5v4M10.5 9.5v4", () =>
+  showControls(app.panel.element.hidden));
+showControls(innerWidth >= (app.boards[0].networks.length > 1 ? 1400 : 900));
+
+document.body.append(
+  h("header", {}, h("h1", {}, app.title ?? ""), search(app), views, theme, controls),
+  tabs,
+  h("div", { class: "body" }, h("main", {}, app.element, app.tables.element), app.panel.element),
+  tooltip,
+);
+addEventListener("keydown", ({ key }) => key === "Escape" && app.select([]));
+show(app.boards[0], "graph");
+
+// For the browser tests and the benchmark.
+window._viewer = app;
