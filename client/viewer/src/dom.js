@@ -39,7 +39,8 @@ export const display = (value, type) =>
 
 export const count = (n, noun) => `${grouped.format(n)} ${noun}${n === 1 ? "" : "s"}`;
 
-export const shorten = (text, most) => (text.length > most ? [...text].slice(0, most - 1).join("") + "…" : text);
+export const shorten = (text, most) =>
+  (text.length > most ? text.slice(0, most - 1).replace(/[\ud800-\udbff]$/, "") + "…" : text);
 
 const collator = new Intl.Collator("en", { numeric: true });
 

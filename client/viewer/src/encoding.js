@@ -7,6 +7,8 @@ import { extent, valuesOf } from "./model.js";
 export const SHAPES = [0, 3, 5, 2, 1, 4, 6].map((i) => symbol(symbolsFill[i], Math.PI).digits(4)());
 export const CIRCLE = symbol(symbolCircle, Math.PI).digits(4)();
 
+export const LEGEND_ENTRIES = 12;
+
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
 /** The rank of each value, commonest first. */
@@ -25,6 +27,8 @@ function scalesFor(network, { networks, board, theme }) {
     const rank = ranks(valuesOf(networks, side, column)), values = network[side].values.get(column);
     const of = (value) => looks(rank.get(value));
     const present = [...new Set(values)].sort((a, b) => (rank.get(a) ?? Infinity) - (rank.get(b) ?? Infinity));
+    const listed = Math.min(LEGEND_ENTRIES, present.length - present.includes(null));
+    present.unshift(...present.splice(0, listed).sort(compare));
     let key = keys.find((one) => one.entries && one.side === side && one.column === column);
     if (!key) keys.push((key = { side, column, entries: present.map((value) => ({ value })) }));
     for (const entry of key.entries) entry[mark] ??= of(entry.value);

@@ -1,5 +1,5 @@
 // The force layout, which runs only when asked.
-import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
+import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
 
 export function startForces({ networks }, onTick, onEnd) {
   const places = [...new Set(networks.flatMap(({ nodes }) => nodes.shown.map((node) => node.place)))];
@@ -12,6 +12,7 @@ export function startForces({ networks }, onTick, onEnd) {
     .alpha(0.5)
     .force("links", forceLink(springs).distance(50).strength((spring) => spring.pull))
     .force("charge", forceManyBody().strength(-110))
+    .force("collide", forceCollide(14))
     .force("x", forceX().strength(0.08))
     .force("y", forceY().strength(0.08))
     .on("tick", onTick)

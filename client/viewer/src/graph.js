@@ -19,7 +19,8 @@ export function fit(board, width, height) {
 function project({ nodes }, { board, camera, width, height }) {
   const side = Math.min(width, height), n = board.places.size;
   const zoom = (camera.k * 60 * Math.sqrt(n)) / side;
-  const largest = clamp((0.17 * side) / Math.sqrt(n), 4.5, 19) * clamp(Math.sqrt(zoom), 0.6, n > 300 ? 3 : 1.6);
+  const roomy = clamp((0.17 * side) / Math.sqrt(n), 4.5, 19) * clamp(Math.sqrt(zoom), 0.6, n > 300 ? 3 : 1.6);
+  const largest = Math.min(roomy, Math.max(8, 0.5 * board.spacing * camera.k));
   for (const node of nodes.shown) {
     node.x = camera.applyX(node.place.x);
     node.y = camera.applyY(node.place.y);
@@ -60,7 +61,7 @@ function drawArrow(paint, { source: a, target: b, mutual, color }, width, alpha)
 function drawLinks(paint, links, network, { theme }, fade) {
   const n = links.length, thinnest = n > 400 ? 0.6 : 1, widest = clamp(80 / Math.sqrt(n), 1, 5);
   const tinted = network.style.link_color != null;
-  const alpha = clamp(2.3 / n ** 0.3, 0.05, 0.45) * (tinted ? 1.7 : 1) * fade;
+  const alpha = clamp(2.3 / n ** 0.3, 0.05, 0.42) * (n > 20000 ? 0.65 : 1) * (tinted ? 1.7 : 1) * fade;
   // Heads are drawn only where they can be told apart.
   const arrows = network.directed && n <= 5000 && fade >= 1;
   for (const alike of groupBy(links, (link) => link.color ?? theme.link)) {
@@ -74,7 +75,7 @@ function drawLinks(paint, links, network, { theme }, fade) {
         else if (arrows) drawArrow(paint, link, width, opacity);
         else ends.push(a.x, a.y, b.x, b.y);
       }
-      paint.lines(ends, color, width, opacity);
+      paint.lines(ends, color, width, opacity, n > 6400);
     }
   }
 }

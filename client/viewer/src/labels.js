@@ -25,31 +25,40 @@ function floor(width, height) {
 }
 
 export function drawLabels(paint, nodes, links, { width, height, theme }) {
-  const room = floor(width, height), crowded = nodes.length > 250;
+  // `room` is taken by nodes and labels, `words` by labels alone.
+  const room = floor(width, height), words = floor(width, height), crowded = nodes.length > 250;
   const ranked = nodes.toSorted((a, b) => b.selected - a.selected || b.size - a.size || b.degree - a.degree);
   for (const { x, y, r } of ranked.slice(0, crowded ? 40 : 250)) room.take(x - r * 0.8, y - r * 0.8, r * 1.6, r * 1.6);
 
-  function write(text, size, color, corners, force) {
+  function write(text, size, color, corners, overNodes) {
     const w = textWidth(text, size), h = size + 1, margin = crowded ? 8 : 1;
-    const choices = corners(w, h);
-    const corner = choices.find(([x, y]) => room.free(x, y, w, h)) ?? (force && choices[0]);
+    const first = (space) => corners(w, h).find(([x, y]) => space.free(x, y, w, h));
+    const corner = first(room) ?? (overNodes && first(words));
     if (!corner) return false;
-    room.take(corner[0] - margin - 2, corner[1] - margin, w + 2 * margin + 4, h + 2 * margin);
-    paint.text(text, corner[0], corner[1] + h / 2, size, color, { halo: theme.paper });
+    const [x, y] = corner;
+    for (const space of [room, words]) space.take(x - margin - 2, y - margin, w + 2 * margin + 4, h + 2 * margin);
+    paint.text(text, x, y + h / 2, size, color, { halo: theme.paper });
     return true;
   }
 
-  let left = crowded ? (width * height) / 12000 : Infinity;
-  for (const node of ranked) {
-    if (left <= 0) break;
-    if (!node.label) continue;
+  function name(node, overNodes) {
     const { x, y } = node, gap = node.r + (node.selected ? 7 : 4), slant = gap * 0.8 + 1;
     const size = (nodes.length <= 40 && width > 500 ? 12 : 11) + (node.size > 0.75 ? 1 : 0);
-    left -= write(node.label, size, theme.ink, (w, h) => [
+    return write(node.label, size, theme.ink, (w, h) => [
       [x + gap, y - h / 2], [x - gap - w, y - h / 2], [x - w / 2, y - gap - h], [x - w / 2, y + gap],
       [x + slant, y - slant - h], [x + slant, y + slant], [x - slant - w, y - slant - h], [x - slant - w, y + slant],
-    ], node.selected && node === ranked[0]);
+    ], overNodes);
   }
+
+  // Hubs sit where there is least room, so their labels may cover other nodes. In a small network any label may.
+  const most = crowded ? (width * height) / 12000 : Infinity, unnamed = [];
+  let named = 0;
+  for (const [rank, node] of ranked.filter(({ label }) => label).entries()) {
+    if (named >= most) break;
+    if (name(node, rank < 6)) named++;
+    else unnamed.push(node);
+  }
+  if (nodes.length <= 60 && width > 500) for (const node of unnamed) name(node, true);
 
   const captioned = links.filter((link) => link.text).sort((a, b) => b.width - a.width);
   for (const { source: a, target: b, text, mutual } of captioned.slice(0, 2000)) {

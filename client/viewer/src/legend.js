@@ -1,10 +1,9 @@
 // The legend: on the page, where a category toggles, and in a downloaded picture.
 import { textWidth } from "./canvas.js";
 import { h, number, shorten } from "./dom.js";
-import { CIRCLE } from "./encoding.js";
+import { CIRCLE, LEGEND_ENTRIES as MOST } from "./encoding.js";
 import { filterFor, toggle } from "./visibility.js";
 
-const MOST = 12;
 const MARKS = {
   size: "M-1.9,0a.4,.4 0 1 0 .8,0a.4,.4 0 1 0 -.8,0M-.3,0a1.1,1.1 0 1 0 2.2,0a1.1,1.1 0 1 0 -2.2,0",
   width: "M-1.9,-.08L1.9,-.5V.5L-1.9,.08Z",

@@ -62,12 +62,21 @@ function placeNodes(networks) {
   return places;
 }
 
+/** The median distance to the nearest other place, over a sample. */
+function spacing(places) {
+  const sample = places.filter((_, i) => i % Math.ceil(places.length / 100) === 0);
+  const nearest = (a) =>
+    places.reduce((least, b) => Math.min(least, (a.x - b.x) ** 2 + (a.y - b.y) ** 2 || Infinity), Infinity);
+  return Math.sqrt(Float64Array.from(sample, nearest).sort()[sample.length >> 1] ?? Infinity);
+}
+
 function board(networks) {
-  const [{ style, links }] = networks;
+  const [{ style, links }] = networks, places = placeNodes(networks);
   const first = links.rows.length && links.types.get(style.link_width) === "number";
   return {
     networks,
-    places: placeNodes(networks),
+    places,
+    spacing: spacing([...places.values()]),
     selected: new Set(),
     hidden: new Set(),
     minDegree: 0,

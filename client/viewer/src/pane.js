@@ -30,10 +30,11 @@ export class Pane {
     this.heading = heading === app.title ? null : heading;
     this.element = h("section", { class: "pane" },
       h("div", { class: "caption" }, this.heading ? h("h2", {}, this.heading) : null, this.status, this.message),
-      h("div", { class: "frame" }, this.stage, h("div", { class: "zoom" },
+      this.stage,
+      h("div", { class: "zoom" },
         iconButton("Zoom in", "M3 8h10M8 3v10", () => this.gestures.scale(1.5)),
         iconButton("Zoom out", "M3 8h10", () => this.gestures.scale(1 / 1.5)),
-        iconButton("Fit to view", "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4", () => app.look(null)))),
+        iconButton("Fit to view", "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4", () => app.look(null))),
       h("div", { class: "foot" }, this.legend, network.note ? h("p", { class: "note" }, network.note) : null));
   }
 
@@ -52,8 +53,7 @@ export class Pane {
   }
 
   painter(canvas, { width, height }) {
-    // Tens of thousands of links are affordable only as lines one device pixel wide.
-    return canvasPainter(canvas, width, height, this.network.links.shown.length > 20000 ? 1 : devicePixelRatio);
+    return canvasPainter(canvas, width, height, devicePixelRatio);
   }
 
   draw() {

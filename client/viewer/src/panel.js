@@ -34,7 +34,7 @@ export function panel(app) {
   const selection = h("div", { class: "selection" });
   const element = h("aside", { "aria-label": "Controls" }, selection, Object.entries(parts).map(([name, body]) =>
     h("details", { open: "" }, h("summary", {}, name), body)));
-  fill(parts.Download, h("div", { class: "buttons" },
+  fill(parts.Download, h("div", { class: "buttons pairs" },
     button("PNG", () => savePng(app)), button("SVG", () => saveSvg(app)),
     button("Nodes CSV", () => saveCsv(app, "nodes")), button("Links CSV", () => saveCsv(app, "links"))));
 
