@@ -19,8 +19,16 @@ def browser(require):
         yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """A window that stays open, since a new tab is far quicker than a new window."""
+    context = browser.new_context()
+    context.new_page()
+    return context
+
+
 @pytest.fixture
-def show(browser, tmp_path):
+def show(browser, window, tmp_path):
     """show(payload or HTML text) opens a page and gives a Viewer. A console error or a request fails the test."""
     pages, faults = [], []
 
@@ -31,7 +39,8 @@ def show(browser, tmp_path):
             text = f'<meta charset="utf-8"><iframe {sandbox} srcdoc="{html.escape(text)}"></iframe>'
         path = tmp_path / f"page{len(pages)}.html"
         path.write_text(text, encoding="utf-8")
-        page = browser.new_page(viewport={"width": width, "height": height}, **options)
+        page = browser.new_page(**options) if options else window.new_page()
+        page.set_viewport_size({"width": width, "height": height})
         pages.append(page)
         page.set_default_timeout(10_000)
         own = (path.as_uri(), "data:", "blob:")

@@ -58,7 +58,7 @@ export function drawLabels(paint, nodes, links, { width, height, theme }) {
     if (name(node, rank < 6)) named++;
     else unnamed.push(node);
   }
-  if (nodes.length <= 60 && width > 500) for (const node of unnamed) name(node, true);
+  if (nodes.length <= 25) for (const node of unnamed) name(node, true);
 
   const captioned = links.filter((link) => link.text).sort((a, b) => b.width - a.width);
   for (const { source: a, target: b, text, mutual } of captioned.slice(0, 2000)) {
