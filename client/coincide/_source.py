@@ -2,64 +2,166 @@
 
 from __future__ import annotations
 
+import copy
 import os
+from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
-import duckdb
 from duckdb import DuckDBPyConnection
 
-from coincide._connection import columns_of, ensure_loaded, rows, run, temporary_name
-from coincide._errors import CoincideError, translated, unknown
+from coincide._connection import ensure_loaded, rows, run
+from coincide._errors import CoincideError, unknown
+from coincide._reading import formats, frames
+from coincide._reading.convert import Conversion, note_labels
+from coincide._reading.grid import Grid, TextFile
+from coincide._reading.numbers import MISSING, flag_sql, marks_shown, readings
+from coincide._reading.options import ReadOptions, checked
+from coincide._reading.tables import SqlTable, Table, create, register
 from coincide._sql import identifier, literal
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_PLAIN_NUMBER = r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?"
+__all__ = ["ReadOptions", "Source"]
 
 
 class Source:
-    """A table that macros can name."""
+    """A table that macros can name. `ragged` says that a file has a basket a line."""
 
-    def __init__(self, data: Any, con: DuckDBPyConnection | None) -> None:
+    def __init__(
+        self, data: Any, con: DuckDBPyConnection | None = None, *, ragged: bool = False, **options: Unpack[ReadOptions]
+    ) -> None:
+        self._options = checked(options)
         self.con = ensure_loaded(con)
-        self.name = temporary_name()
+        self.path: Path | None = None
         self.folder = Path()
-        if isinstance(data, str) and con is not None and not Path(data).is_file():
-            self.name = data
-        elif isinstance(data, str | os.PathLike):
-            self.folder = Path(data).parent
-            rows(self.con, f"CREATE TEMP VIEW {self.name} AS {_file_query(Path(data))}")
+        self.triplets: Source | None = None
+        self.shape: tuple[int, int] | None = None
+        self._parent: Source | None = None
+        self._table: Table
+        if isinstance(data, str | os.PathLike):
+            self._table = self._open(os.fspath(data), ragged, may_be_table=con is not None and isinstance(data, str))
+        elif frames.is_matrix(data):
+            self._table = SqlTable(self.con, register(self.con, frames.triplets(data)))
+            self.triplets, self.shape = self._over(self.name), data.shape
         else:
-            with translated():
-                self.con.register(
-                    self.name, data.to_arrow_table() if isinstance(data, duckdb.DuckDBPyRelation) else data
-                )
-        self.columns = columns_of(self.con, f"FROM query_table({literal(self.name)})")
+            self._table = frames.frame_table(self.con, data)
+        self.has_header = self._table.layout.has_header if isinstance(self._table, Grid) else True
+        self.is_ragged = isinstance(self._table, Grid) and self._table.layout.is_ragged
+
+    def _open(self, name: str, ragged: bool, may_be_table: bool) -> Table:
+        if name == "-":
+            return formats.open_stream(self.con, None, self._options, ragged)
+        if paths := formats.find_files(name):
+            self.path, self.folder = paths[0], paths[0].parent
+            if not self.path.is_file():
+                return formats.open_stream(self.con, self.path, self._options, ragged)
+            return formats.open_files(self.con, paths, self._options, ragged)
+        formats.refuse_url(name)
+        if may_be_table:
+            return SqlTable(self.con, name)
+        if os.path.isdir(name):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+            raise CoincideError(f"{name!r} is a folder. Name a file, or several with a pattern such as *.parquet.")
+        raise CoincideError(f"There is no file {name!r}. For a table, give its connection too: con=...")
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The names and DuckDB types of the columns."""
+        return self._table.columns
+
+    @cached_property
+    def name(self) -> str:
+        """A table or view with every column. A text file is read when this is first asked for."""
+        return self._table.select(list(self.columns), clean=False)
+
+    @cached_property
+    def _by_folded(self) -> dict[str, str]:
+        return {column.lower(): column for column in self.columns}
 
     def column(self, name: str) -> str:
         """The column that `name` means, in any letter case."""
-        for column in self.columns:
-            if column.lower() == str(name).lower():
-                return column
-        raise unknown("column", name, self.columns)
+        if found := self._by_folded.get(str(name).strip().lower()):
+            return found
+        error = unknown("column", name, self.columns)
+        if self.is_ragged:
+            raise CoincideError(f"{error} The lines differ in length: if each is a basket, use --shape lists.")
+        raise error if self.has_header else CoincideError(f"{error} If the first line holds names, give --header.")
+
+    def sample(self) -> list[tuple[Any, ...]]:
+        """The first rows, for guessing."""
+        return self._table.sample()
+
+    def derive(self, query: str) -> Source:
+        """A view over SQL of ours, on the same connection."""
+        return self._over(create(self.con, "VIEW", query))
+
+    def _over(self, name: str) -> Source:
+        child = copy.copy(self)
+        for cached in ("name", "_by_folded", "_usual_marks"):
+            child.__dict__.pop(cached, None)
+        child._table, child._parent = SqlTable(self.con, name), self
+        child.triplets, child.shape, child.is_ragged = None, None, False
+        return child
+
+    def typed(
+        self,
+        labels: Iterable[str] = (),
+        numbers: Iterable[str] = (),
+        flags: Iterable[str] = (),
+        times: Iterable[str] = (),
+        required: Iterable[str] = (),
+    ) -> Source:
+        """The named columns, cleaned and converted, without the rows where a `required` one is blank."""
+        needed = [self.column(name) for name in required]
+        named = {"label": labels, "flag": flags, "number": numbers, "time": times}
+        roles = {self.column(name): role for role, names in named.items() for name in names}
+        roles |= {name: "label" for name in needed if name not in roles}
+        table = self._table.select(list(roles), clean=True)
+        usual = self._usual_marks if set(roles.values()) != {"label"} else set()
+        return self._over(Conversion(self.con, table, self.columns, self._options, usual).view(roles, needed))
+
+    def as_lists(self) -> Source:
+        """A `row` number from 1 and the list of `cells`, for each row."""
+        table = self._table.lists()
+        if na := self._options.get("na"):
+            cells = f"list_transform(cells, lambda _cell: CASE WHEN _cell NOT IN {literal(na)} THEN _cell END)"
+            table = create(self.con, "VIEW", f'SELECT "row", {cells} AS cells FROM {table}')
+        if self.is_ragged:
+            note_labels(self.con, f"SELECT unnest(cells) AS label FROM {table}")
+        return self._over(table)
+
+    def flag_sql(self, expression: str) -> str:
+        """SQL that turns one text cell into a DOUBLE, as `typed` does with flags."""
+        return flag_sql(expression, self._options.get("decimal"), self._usual_marks, self._options.get("na") or [])
+
+    @cached_property
+    def _usual_marks(self) -> set[str]:
+        """The decimal mark for a number like 1.234: a point, unless the file is of a kind that has decimal commas."""
+        if self._parent:
+            return self._parent._usual_marks
+        if not isinstance(self._table, TextFile) or self._table.delimiter == ",":
+            return {"."}
+        shown = marks_shown({cell for row in self.sample() for cell in row[:200] if cell})
+        return shown or (set() if self._table.delimiter == ";" else {"."})
 
     def frame(self, labels: list[str]) -> pd.DataFrame:
-        """The whole table. The `labels` columns are text; other text that is all plain numbers becomes numbers."""
-        table = f"query_table({literal(self.name)})"
-        select = []
-        for name, kind in self.columns.items():
-            column = identifier(name)
-            plain = f"SELECT bool_and(regexp_full_match({column}, '{_PLAIN_NUMBER}')) FROM {table}"
-            numeric = kind == "VARCHAR" and name not in labels and rows(self.con, plain)[0][0]
-            select.append(f"{column}{'::VARCHAR' if name in labels else '::DOUBLE' if numeric else ''} AS {column}")
-        return run(self.con, f"SELECT {', '.join(select)} FROM {table}").df()
+        """The whole table. The `labels` columns are text; other text that is all numbers becomes numbers."""
+        labels = [self.column(name) for name in labels]
+        clean = self._table.select(list(self.columns), clean=True)
+        numbers = [
+            n for n, kind in self.columns.items() if kind == "VARCHAR" and n not in labels and self._counts(clean, n)
+        ]
+        roles = {name: "number" if name in numbers else "label" if name in labels else "other" for name in self.columns}
+        view = Conversion(self.con, clean, self.columns, self._options, self._usual_marks).view(roles, [])
+        select = (f"{identifier(n)}{'::VARCHAR' if n in labels else ''} AS {identifier(n)}" for n in self.columns)
+        return run(self.con, f"SELECT {', '.join(select)} FROM {view}").df()
 
-
-def _file_query(path: Path) -> str:
-    if not path.is_file():
-        raise CoincideError(f"There is no file {str(path)!r}. For a table, give its connection too: con=...")
-    if path.suffix.lower() in (".parquet", ".json", ".jsonl"):
-        return f"FROM query_table({literal(str(path))})"
-    return f"FROM read_csv({literal(str(path))}, header = true, all_varchar = true)"
+    def _counts(self, table: str, name: str) -> bool:
+        """Whether a text column holds quantities. Leading zeros and very long figures are codes."""
+        found = rows(self.con, f"SELECT DISTINCT {identifier(name)} FROM {table}")
+        na = self._options.get("na") or ()
+        texts = [text for (text,) in found if text and text.lower() not in MISSING and text not in na]
+        codes = (text.isdecimal() and (len(text) > 15 or (text[0] == "0" and text != "0")) for text in texts)
+        return bool(texts) and all(map(readings, texts)) and not any(codes)
