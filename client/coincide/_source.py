@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -15,16 +16,19 @@ from coincide._connection import ensure_loaded, rows, run
 from coincide._errors import CoincideError, unknown
 from coincide._reading import formats, frames
 from coincide._reading.convert import Conversion, note_labels
-from coincide._reading.grid import Grid, TextFile
+from coincide._reading.grid import Grid
 from coincide._reading.numbers import MISSING, flag_sql, marks_shown, readings
 from coincide._reading.options import ReadOptions, checked
 from coincide._reading.tables import SqlTable, Table, create, register
+from coincide._reading.text import TextFile
 from coincide._sql import identifier, literal
 
 if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["ReadOptions", "Source"]
+
+_FILE_NAME = re.compile(r"\.(csv|tsv|txt|dat|parquet|(nd)?jsonl?|xlsx?|sav|dta|duckdb|avro|shp|gpkg|fgb|gz|zst)$", re.I)
 
 
 class Source:
@@ -35,6 +39,8 @@ class Source:
     ) -> None:
         self._options = checked(options)
         self.con = ensure_loaded(con)
+        if con is None:
+            rows(self.con, "SET autoinstall_known_extensions = false")
         self.path: Path | None = None
         self.folder = Path()
         self.triplets: Source | None = None
@@ -60,7 +66,8 @@ class Source:
                 return formats.open_stream(self.con, self.path, self._options, ragged)
             return formats.open_files(self.con, paths, self._options, ragged)
         formats.refuse_url(name)
-        if may_be_table:
+        # DuckDB would take such a name for a file, and might fetch an extension to read it.
+        if may_be_table and not _FILE_NAME.search(name):
             return SqlTable(self.con, name)
         if os.path.isdir(name):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
             raise CoincideError(f"{name!r} is a folder. Name a file, or several with a pattern such as *.parquet.")

@@ -17,7 +17,7 @@ from coincide._reading.times import parse_times
 from coincide._sql import identifier, literal
 
 # The notes on labels look at this many rows: comparing every label would cost as much as reading the file.
-NOTED_ROWS = 250_000
+NOTED_ROWS = 100_000
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\)|BOOLEAN")
 _ISO = r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d+)?)?"
 

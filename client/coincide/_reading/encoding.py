@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 from shutil import rmtree
 from typing import IO, cast
+from unicodedata import normalize
 
 from coincide._errors import CoincideError, warn
 from coincide._reading.options import MAX_LINE
@@ -79,12 +80,12 @@ class Decoder:
                         )
                     if not line.isascii() or "\0" in line:
                         if not self._settled and ascii_only and "\0" not in line and _BINARY.search(line):
-                            self._choose_code_page()
+                            self._choose_code_page(number)
                         if reading != self.encoding:
                             line = line.encode(reading, "surrogateescape").decode(self.encoding, "surrogateescape")
                         if _BINARY.search(line):
                             raise self._not_text(number)
-                        ascii_only, line = False, line.lstrip("\ufeff")
+                        ascii_only, line = False, normalize("NFC", line.lstrip("\ufeff"))
                     if line != "\x1a":  # the end-of-file mark of DOS
                         yield line
             except UnicodeError:
@@ -96,11 +97,14 @@ class Decoder:
             "Other formats are known by their ending: .parquet, .xlsx, .sav, .dta, .duckdb."
         )
 
-    def _choose_code_page(self) -> None:
+    def _choose_code_page(self, number: int) -> None:
         found = b""
         with opened(self.path) as file:
             while len(found) < 1 << 16 and (line := file.readline(1 << 16)):
                 found += b"" if line.isascii() else line
+        wide = [char for char in found.decode("utf-8", "replace") if not char.isascii()]
+        if wide.count("\ufffd") * 2 <= len(wide) > 1:
+            raise self._not_text(number)  # mostly UTF-8, with stray bytes: a code page would garble the rest
         self.encoding, self._settled = _code_page(found), True
         word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", found.decode(self.encoding, "replace"))
         warn(

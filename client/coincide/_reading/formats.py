@@ -17,10 +17,11 @@ from coincide._connection import rows, temporary_name
 from coincide._errors import CoincideError, unknown, warn
 from coincide._reading.encoding import Decoder, opened, scratch_folder
 from coincide._reading.frames import frame_table
-from coincide._reading.grid import Grid, TextFile
+from coincide._reading.grid import Grid
 from coincide._reading.layout import Record
 from coincide._reading.options import ReadOptions
 from coincide._reading.tables import SqlTable, Table, create
+from coincide._reading.text import TextFile
 from coincide._sql import identifier, literal
 
 _SIGNS = {b"PAR1": "parquet", b"PK\x03\x04": "excel", b"\xd0\xcf\x11\xe0": "excel", b"$FL2": "sav", b"$FL3": "sav"}

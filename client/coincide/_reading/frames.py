@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
@@ -32,7 +33,9 @@ def triplets(matrix: Any) -> pa.Table:
             "Put labels in a DataFrame."
         )
     if isinstance(matrix, np.ndarray):
-        dense = np.asarray(matrix.astype(float).filled(np.nan) if isinstance(matrix, np.ma.MaskedArray) else matrix)
+        dense = np.asarray(
+            np.ma.filled(matrix.astype(float), np.nan) if isinstance(matrix, np.ma.MaskedArray) else matrix
+        )
         row, column = np.nonzero(dense)
         value = dense[row, column]
     else:
@@ -56,10 +59,8 @@ def frame_table(con: DuckDBPyConnection, data: Any) -> ArrowTable:
         elif type(data).__module__.startswith("polars") and hasattr(data, "lazy"):
             data = data.lazy().collect().to_arrow()
         elif isinstance(data, pa.RecordBatch) or hasattr(data, "__arrow_c_stream__"):
-            try:
+            with suppress(pa.ArrowException, ValueError, TypeError):
                 data = pa.table(data)
-            except (pa.ArrowException, ValueError, TypeError):
-                pass
         elif hasattr(data, "to_table"):
             data = data.to_table()
         if not isinstance(data, pa.Table):

@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-import csv
-import glob
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
-from pathlib import Path
+from itertools import islice
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from coincide._connection import rows
 from coincide._errors import CoincideError, warn
-from coincide._reading.encoding import Decoder, is_gzipped
-from coincide._reading.layout import Record, find_delimiter, find_layout
-from coincide._reading.options import MAX_COLUMNS, MAX_LINE, SAMPLE_ROWS, ReadOptions
-from coincide._reading.tables import create, store, trimmed
-from coincide._sql import identifier, literal
+from coincide._reading.layout import Record, find_layout
+from coincide._reading.numbers import readings
+from coincide._reading.options import SAMPLE_ROWS, ReadOptions
+from coincide._reading.tables import store
 
-# From this many bytes on, DuckDB's reader gets the first try.
-LARGE = 1_000_000
 _BATCH_CELLS = 500_000
-_TEXT = "VARCHAR"
+_TOTALS = ("total", "totals", "grand total", "total:")
 _REMARKS = {
     "blank": "Skipped {count}, the first on line {line:,}.",
     "header": "Skipped {count}, the first on line {line:,}: they repeat the header.",
@@ -66,13 +58,34 @@ class Grid:
             self._noted.add(message)
             warn(message)
 
+    def _without_total(self) -> Iterator[Record]:
+        """The records, less a last one that a spreadsheet added to sum the others."""
+        held: list[Record] = []
+        seen = self.layout.is_ragged
+        for record in self._records():
+            cells = record[1]
+            if held and not any(cells):
+                held.append(record)
+                continue
+            if held:
+                yield from held
+                held = []
+            if not seen and cells and cells[0].lower() in _TOTALS and record[0] > self.layout.start:
+                seen, figures = True, list(filter(None, cells[1:]))
+                if figures and all(map(readings, figures)):
+                    held = [record]
+                    continue
+            yield record
+        if held:
+            self._note(f"Skipped line {held[0][0]:,}, which holds totals. If it is data, rename {held[0][1][0]!r}.")
+
     def _rows(self, even: bool) -> Iterator[list[str]]:
         """The data rows. `even` makes each as wide as the table."""
         start, width, header = self.layout.start, len(self.columns), self._header
         counts: Counter[str] = Counter()
         first: dict[str, int] = {}
         blanks = 0  # since the last row: those at the end of the file need no note
-        for line, cells in self._records():
+        for line, cells in self._without_total():
             if line < start:
                 continue
             if not any(cells):
@@ -149,98 +162,3 @@ class Grid:
         body = (cells for line, cells in self._head if line >= self.layout.start and cells != self._header)
         padded = (cells[:width] + [""] * (width - len(cells)) for cells in islice(body, SAMPLE_ROWS))
         return [tuple(cell or None for cell in cells) for cells in padded]
-
-
-class TextFile(Grid):
-    """A delimited file. DuckDB reads a large one if it is regular; anything else streams through Python."""
-
-    def __init__(self, con: DuckDBPyConnection, path: Path, suffix: str, options: ReadOptions, ragged: bool) -> None:
-        self._path, self._decoder = path, Decoder(path, options.get("encoding"))
-        self._skip = options.get("skip") or 0
-        head: list[str] = []
-        size = 0
-        for line in islice(self._decoder.lines(), self._skip, self._skip + SAMPLE_ROWS):
-            head.append(line)
-            if (size := size + len(line)) > 1_000_000:
-                break
-        declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', head[0], re.IGNORECASE) if head else None
-        self._skip += bool(declared)
-        self.delimiter = options.get("delimiter") or (declared[1] if declared else find_delimiter(head, suffix))
-        codes = self.delimiter == " " and all(re.fullmatch(r"[\d\s]*", line) for line in head)
-        super().__init__(con, self._parse, options, ragged, fimi=codes and suffix == ".dat")
-
-    def _parse(self) -> Iterator[Record]:
-        csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
-        lines: Iterator[str] = islice(self._decoder.lines(), self._skip, None)
-        if self.delimiter == " ":
-            lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-        # An open quote would swallow the rest of the file: then it swallows this last line too, and shows.
-        end = "\ud800"
-        reader = csv.reader(chain(map(self._narrow, lines), [end]), delimiter=self.delimiter, skipinitialspace=True)
-        line = self._skip + 1
-        try:
-            for cells in reader:
-                if cells and cells[-1].endswith(end):
-                    if cells == [end]:
-                        return
-                    raise csv.Error
-                after = self._skip + reader.line_num + 1
-                if after > line + 1 and any(cell.count("\n") and self.delimiter in cell for cell in cells):
-                    self._spanning(line)
-                yield line, [cell.strip() for cell in cells]
-                line = after
-        except csv.Error:
-            raise CoincideError(f'A quote (") on line {line:,} is never closed. Close it or remove it.') from None
-
-    def _spanning(self, line: int) -> None:
-        if not hasattr(self, "_spans"):
-            self._spans = True
-            warn(f"A quoted cell on line {line:,} runs over several lines. If it should not, check its quotes.")
-
-    def _narrow(self, line: str) -> str:
-        if len(line) > MAX_COLUMNS and re.sub(r'"[^"]*"', "", line).count(self.delimiter) >= MAX_COLUMNS:
-            raise CoincideError(
-                f"A line has more cells than the limit of {MAX_COLUMNS:,} columns. "
-                "Save the data with a row for each basket and item."
-            )
-        return line
-
-    def select(self, names: Sequence[str], clean: bool) -> str:
-        regular = self._decoder.encoding == "utf-8" and self.delimiter != " " and not self.layout.is_ragged
-        if regular and len(self.columns) > 1 and self._path.stat().st_size >= LARGE:
-            try:
-                if name := self._select_in_duckdb(names):
-                    return name
-            except CoincideError:
-                pass  # the careful reader mends it, or names the line
-        return super().select(names, clean)
-
-    def _select_in_duckdb(self, names: Sequence[str]) -> str | None:
-        place = {name: i for i, name in enumerate(self.columns)}
-        first = next((line for line, _ in self._head if line >= self.layout.start), None)
-        if first is None or any("\n" in cell for line, cells in self._head if line < first for cell in cells):
-            return None
-        every = [f"c{i}" for i in place.values()]
-        reader = (
-            f"read_csv({literal(glob.escape(str(self._path.absolute())))}, auto_detect = false, header = false, "
-            f"skip = {first - 1}, delim = {literal(self.delimiter)}, quote = '\"', escape = '\"', "
-            f"compression = '{'gzip' if is_gzipped(self._path) else 'none'}', hive_partitioning = false, "
-            f"columns = {{{', '.join(f'{column}: {literal(_TEXT)}' for column in every)}}})"
-        )
-        cells = ", ".join(f"{trimmed(f'c{place[name]}')} AS {identifier(name)}" for name in names)
-        table = create(self._con, "TABLE", f"SELECT {cells} FROM {reader}")
-        # Blank rows and repeated headers are rare, so they are looked for afterwards, in the stored columns.
-        blank = " AND ".join(f"{identifier(name)} IS NULL" for name in names)
-        header = " AND ".join(f"{identifier(name)} = {literal(name)}" for name in names)
-        if rows(self._con, f"FROM {table} WHERE {header} LIMIT 1"):
-            rows(self._con, f"DROP TABLE {table}")
-            return None
-        if rows(self._con, f"FROM {table} WHERE {blank} LIMIT 1"):
-            ((before,),) = rows(self._con, f"SELECT count(*) FROM {table}")
-            filled = f"coalesce({', '.join(map(trimmed, every))}) IS NOT NULL"
-            ((after,),) = rows(
-                self._con, f"CREATE OR REPLACE TEMP TABLE {table} AS SELECT {cells} FROM {reader} WHERE {filled}"
-            )
-            if before > after:
-                self._note(f"Skipped {counted(before - after, 'blank row')}.")
-        return table

@@ -60,7 +60,7 @@ def find_layout(records: list[Record], options: ReadOptions, ragged: bool, fimi:
     header = options.get("header")
     if ragged or (fimi and not header):
         return _of_lists(records, bool(header))
-    title = 0 if options.get("skip") is not None else _title_rows([cells for _, cells in records])
+    title = 0 if options.get("skip") is not None else _title_rows(records)
     (line, first), *rest = records[title:]
     body = [cells for _, cells in rest]
     usual, count = Counter(map(len, body)).most_common(1)[0] if body else (len(first), 0)
@@ -96,8 +96,9 @@ def _lines(count: int) -> str:
     return f"{count} line{'s' * (count != 1)}"
 
 
-def _title_rows(table: list[list[str]]) -> int:
+def _title_rows(records: list[Record]) -> int:
     """How many rows stand above the table: nearly empty ones, or comments, followed by a full row and even rows."""
+    table = [cells for _, cells in records]
     usual = Counter(map(len, table[len(table) // 2 :])).most_common(1)[0][0]
     for count, cells in enumerate(table[:30]):
         filled = sum(map(bool, cells))
@@ -111,7 +112,8 @@ def _title_rows(table: list[list[str]]) -> int:
                 return 0
             # Padded baskets also start with short rows, but have more of them further down.
             sparse = sum(sum(map(bool, row)) <= sum(map(bool, table[0])) for row in rest) > len(rest) / 10
-            return count if _plainly_names(cells, rest) or (not sparse and len(rest) > 1) else 0
+            gap = count and records[count][0] > records[count - 1][0] + 1
+            return count if _plainly_names(cells, rest) or (not sparse and (gap or len(rest) > 1)) else 0
         if not comment and usual == 2 and cells[0] == "":
             return count
     return 0
@@ -127,7 +129,12 @@ def _columns(first: list[str], body: list[list[str]]) -> list[tuple[str, list[st
 
 def _plainly_names(first: list[str], body: list[list[str]]) -> bool:
     """Whether the first row has a usual column name, or a word above a column of figures or marks."""
-    for name, values in _columns(first, body):
+    columns = _columns(first, body)
+    # Beside a figure, a code such as C536 may just be an id of another kind.
+    codes = any(_FIGURE.fullmatch(name) and not name.isdecimal() for name, _ in columns)
+    for name, values in columns:
+        if codes and re.search(r"\d", name):
+            continue
         if name.lower() in _NAMES and name not in values:
             return True
         word = name.lower() not in MISSING and name.lower() not in FLAGS and not _FIGURE.fullmatch(name)

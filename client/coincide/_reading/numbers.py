@@ -12,6 +12,7 @@ FLAGS = dict.fromkeys(["true", "t", "yes", "y", "x"], 1.0) | dict.fromkeys(["fal
 PLAIN = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?"
 # One mark before three digits: a decimal mark or a thousands mark.
 EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")
 _GAPS = " '\u2019_\xa0\u2009\u202f"
 
 
@@ -28,7 +29,7 @@ _SPELLINGS = {mark: re.compile(_spelling(mark)) for mark in ".,"}
 
 def _bare(text: str) -> tuple[str, float]:
     """A number without its currency, percent sign or accountant's minus, and the divisor that those imply."""
-    text = re.sub(r"\s*[$€£¥]\s*", "", text.replace("\u2212", "-").removeprefix("'"))
+    text = re.sub(r"\s*[$€£¥]\s*", "", text.translate(_SIGNS).removeprefix("'"))
     if negative := re.fullmatch(r"\((.*)\)|(.*\d)-", text):
         text = "-" + (negative[1] or negative[2] or "")
     return (text[:-1].rstrip(), 100) if text.endswith("%") else (text, 1)

@@ -32,11 +32,10 @@ class Table(Protocol):
 
 
 def trimmed(text: str) -> str:
-    """SQL for text without the spaces around it, or NULL. trim() is slow, so only doubtful cells reach it."""
-    doubtful = (
-        f"{text} < '!' OR {text} >= '\xa0' OR suffix({text}, ' ') OR suffix({text}, '\xa0') OR suffix({text}, '\t')"
-    )
-    return f"CASE WHEN {doubtful} THEN nullif(trim({text}, '{_SPACES}'), '') ELSE {text} END"
+    """SQL for text without the spaces around it and with its accents composed, or NULL for a blank."""
+    # trim() is slow, so only doubtful cells reach it.
+    doubtful = f"{text} < '!' OR suffix({text}, ' ') OR suffix({text}, '\t') OR strlen({text}) <> length({text})"
+    return f"CASE WHEN {doubtful} THEN nullif(trim(nfc_normalize({text}), '{_SPACES}'), '') ELSE {text} END"
 
 
 def create(con: DuckDBPyConnection, kind: str, query: str) -> str:
