@@ -1,5 +1,7 @@
 import datetime as dt
 import gc
+from importlib import import_module
+from importlib.util import find_spec
 
 import duckdb
 import numpy as np
@@ -16,6 +18,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 
 TABLE = {"basket": ["007", "7"], "item": [" tea", "café"], "price": [1.234, None], "day": ["01/02/2024", "01/03/2024"]}
 EXPECTED = [("007", "tea", 1.234, dt.date(2024, 1, 2)), ("7", "café", None, dt.date(2024, 1, 3))]
+
+
+@pytest.fixture
+def extra(require):
+    require(all(map(find_spec, ["openpyxl", "pyreadstat", "python_calamine"])), "the files extra and openpyxl")
 
 
 def answer(data, **options):
@@ -39,14 +46,16 @@ WRITERS = {
     "jsonl": lambda frame, path: frame.to_json(path, orient="records", lines=True),
     "tsv.gz": lambda frame, path: frame.to_csv(path, sep="\t", index=False),
     "xlsx": lambda frame, path: frame.to_excel(path, index=False, startrow=2),
-    "sav": lambda frame, path: pytest.importorskip("pyreadstat").write_sav(frame, str(path)),
+    "sav": lambda frame, path: import_module("pyreadstat").write_sav(frame, str(path)),
     "dta": lambda frame, path: frame.to_stata(path, write_index=False, version=118),
     "duckdb": to_duckdb,
 }
 
 
 @pytest.mark.parametrize("ending", WRITERS)
-def test_every_format_gives_one_answer(tmp_path, ending):
+def test_every_format_gives_one_answer(tmp_path, request, ending):
+    if ending in ("xlsx", "sav", "dta"):
+        request.getfixturevalue("extra")
     path = tmp_path / f"it's [1].{ending}"
     WRITERS[ending](pd.DataFrame(TABLE), path)
     assert answer(path) == EXPECTED
@@ -78,15 +87,15 @@ def test_a_matrix_gives_its_nonzero_cells(make):
     assert source.triplets.sample() == [(0, 1, 2), (1, 0, None)]
 
 
-def test_spss_labels_and_missing_codes(tmp_path):
+def test_spss_labels_and_missing_codes(tmp_path, extra):
     path = str(tmp_path / "survey.sav")
     labels = {"sex": {1: "Man", 2: "Woman", 9: "Refused"}}
     frame = pd.DataFrame({"sex": [1, 2, 9, 3]})
-    pytest.importorskip("pyreadstat").write_sav(frame, path, variable_value_labels=labels, missing_ranges={"sex": [9]})
+    import_module("pyreadstat").write_sav(frame, path, variable_value_labels=labels, missing_ranges={"sex": [9]})
     assert Source(path).sample() == [("Man",), ("Woman",), (None,), ("3",)]
 
 
-def test_a_sheet_is_chosen_by_name(tmp_path):
+def test_a_sheet_is_chosen_by_name(tmp_path, extra):
     path = tmp_path / "book.xlsx"
     with pd.ExcelWriter(path) as book:
         for name, item in (("First", 1.0), ("Second", 7.0)):
