@@ -12,12 +12,12 @@ if TYPE_CHECKING:
 _PLANS = (
     ("pasta", "tomato sauce", "parmesan", "basil", "garlic", "olive oil", "red wine"),
     ("tortillas", "salsa", "avocado", "black beans", "limes", "cheddar"),
-    ("cereal", "milk", "bananas", "yogurt", "berries", "honey"),
+    ("cereal", "milk", "bananas", "yogurt", "honey", "berries"),
     ("flour", "sugar", "butter", "eggs", "vanilla", "chocolate"),
     ("burgers", "buns", "ketchup", "charcoal", "beer", "cheddar"),
     ("rice", "soy sauce", "ginger", "tofu", "garlic", "limes"),
     ("coffee", "croissants", "jam", "butter", "milk"),
-    ("crisps", "beer", "peanuts", "cola", "salsa"),
+    ("crisps", "beer", "peanuts", "cola", "chocolate"),
     ("brie", "crackers", "red wine", "grapes", "honey"),
 )
 _STAPLES = ("bread", "milk", "eggs", "bananas", "apples", "soap")

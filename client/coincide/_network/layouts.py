@@ -10,15 +10,27 @@ from coincide._network.structure import undirected
 
 Points = NDArray[np.float64]
 
+_GRAVITY = 0.04
+
 
 def _hub(graph: igraph.Graph) -> int:
     return int(np.argmax(graph.degree()))
 
 
-def _springs(graph: igraph.Graph, **limits: object) -> igraph.Layout:
-    weights = np.array(graph.es["weight"], dtype=float)
-    scaled = (weights / weights.mean()).tolist() if len(weights) else None
-    return graph.layout_fruchterman_reingold(weights=scaled, grid=graph.vcount() > 3_000, **limits)
+def _pulls(graph: igraph.Graph) -> list[float] | None:
+    """Weights as shares of their two nodes' strengths, so that a well-linked core does not collapse to a point."""
+    if not graph.ecount():
+        return None
+    strengths = np.array(graph.strength(weights="weight"))[np.array(graph.get_edgelist())]
+    return list(np.array(graph.es["weight"]) / np.sqrt(strengths.prod(axis=1)))
+
+
+def _springs_with_gravity(graph: igraph.Graph) -> Points:
+    """A faint spring from each node to one hub keeps chains and loose ends from flying outward."""
+    size = graph.vcount()
+    held = igraph.Graph(size + 1, [*graph.get_edgelist(), *((node, size) for node in range(size))])
+    pulls = [*(_pulls(graph) or ()), *[_GRAVITY / np.sqrt(size)] * size]
+    return np.array(held.layout_fruchterman_reingold(weights=pulls, niter=800, grid=size > 3_000).coords)[:size]
 
 
 def _downward(layout: igraph.Layout) -> Points:
@@ -32,14 +44,14 @@ LAYOUTS = {
     "grid": Method("gr", lambda g: g.layout_grid()),
     "circle": Method("ci", lambda g: g.layout_circle()),
     "star": Method("st", lambda g: g.layout_star(_hub(g))),
-    "fruchterman_reingold": Method("fr", _springs, connected=True),
+    "fruchterman_reingold": Method("fr", _springs_with_gravity, connected=True),
     "kamada_kawai": Method("ka", lambda g: g.layout_kamada_kawai(), 2_000, connected=True),
     "gem": Method("ge", gem, 1_000, connected=True),
     "davidson_harel": Method("da", lambda g: g.layout_davidson_harel(), 200, 400, connected=True),
     "mds": Method("md", lambda g: g.layout_mds(), 2_000, connected=True),
     "reingold_tilford": Method("re", lambda g: _downward(g.layout_reingold_tilford(root=[_hub(g)])), connected=True),
     "sugiyama": Method("su", lambda g: _downward(g.layout_sugiyama()), 1_000, 2_000),
-    "drl": Method("dr", lambda g: g.layout_drl(weights="weight"), 10_000, 50_000, connected=True),
+    "drl": Method("dr", lambda g: g.layout_drl(weights="weight"), 1_500, 15_000, connected=True),
     "lgl": Method("lg", lambda g: g.layout_lgl(root=_hub(g)), 5_000, 50_000, connected=True),
 }
 
@@ -63,7 +75,7 @@ def _around_pins(graph: igraph.Graph, pins: Points, pinned: NDArray[np.bool_]) -
     centre = pins[pinned].mean(axis=0)
     scale = reach / (np.abs(pins[pinned] - centre).max() or reach)
     low, high = (np.where(pinned[:, None], (pins - centre) * scale, bound * reach).T.tolist() for bound in (-1.3, 1.3))
-    layout = _springs(graph, minx=low[0], maxx=high[0], miny=low[1], maxy=high[1])
+    layout = graph.layout_fruchterman_reingold(_pulls(graph), minx=low[0], maxx=high[0], miny=low[1], maxy=high[1])
     return np.where(pinned[:, None], pins, np.array(layout.coords) / scale + centre)
 
 
@@ -71,7 +83,7 @@ def _by_component(graph: igraph.Graph, method: Method) -> Points:
     """Lay out each component, give it room by its size, and put them in rows, the largest first."""
     parts = sorted(graph.connected_components(), key=len, reverse=True)
     shapes = [_fitted(graph.induced_subgraph(part), method) for part in parts]
-    boxes = np.array([np.ptp(shape, axis=0) + 1.3 for shape in shapes])
+    boxes = np.array([np.ptp(shape, axis=0) + 1 for shape in shapes])
     width = max(boxes[:, 0].max(), np.sqrt(1.6 * boxes.prod(axis=1).sum()))
     rows: list[list[int]] = [[]]
     filled = 0.0
@@ -102,10 +114,12 @@ def _fitted(component: igraph.Graph, method: Method) -> Points:
         axes = np.linalg.eigh(points.T @ points).eigenvectors[:, ::-1]
         points = points @ (axes * np.where(axes[0] < 0, -1, 1))
     points -= (points.min(axis=0) + points.max(axis=0)) / 2
-    return _apart(points / (np.ptp(points) or 1) * 2 * (np.sqrt(size) - 1))
+    width, height = np.ptp(points, axis=0)
+    side = np.sqrt(width * max(height, width / 4) + height**2 / 4) or 1
+    return _apart(points / side * 1.6 * (np.sqrt(size) - 1))
 
 
-def _apart(points: Points, gap: float = 0.45) -> Points:
+def _apart(points: Points, gap: float = 0.5) -> Points:
     """Nudge nodes that would hide each other. Scaling, for one, puts nodes with the same neighbours on one spot."""
     from scipy.spatial import KDTree
 

@@ -9,12 +9,12 @@ from coincide._network.methods import Method, choose, seeded
 
 COMMUNITIES = {
     # Without weights: igraph would read them as distances, and cut the strongest links first.
-    "edge_betweenness": Method("ed", lambda g: g.community_edge_betweenness().as_clustering(), 1_000, 2_000),
-    "fast_greedy": Method("fa", lambda g: g.community_fastgreedy("weight").as_clustering(), 50_000),
+    "edge_betweenness": Method("ed", lambda g: g.community_edge_betweenness().as_clustering(), 500, 1_000),
+    "fast_greedy": Method("fa", lambda g: g.community_fastgreedy("weight").as_clustering(), 10_000),
     "label_prop": Method("la", lambda g: g.community_label_propagation("weight")),
     "leading_eigen": Method("le", lambda g: g.community_leading_eigenvector(weights="weight"), 10_000, connected=True),
     "louvain": Method("lo", lambda g: g.community_multilevel("weight")),
-    "optimal": Method("op", lambda g: g.community_optimal_modularity("weight"), 50, 200),
+    "optimal": Method("op", lambda g: g.community_optimal_modularity("weight"), 35, 100),
     "spinglass": Method("sp", lambda g: g.community_spinglass("weight"), 1_000, 10_000, connected=True),
     "walktrap": Method("wa", lambda g: g.community_walktrap("weight").as_clustering(), 10_000, 100_000),
     "leiden": Method("leiden", lambda g: g.community_leiden("modularity", "weight", n_iterations=4)),
