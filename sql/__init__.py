@@ -11,7 +11,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 _DEFINITION = re.compile(r"((?:^--.*\n)+)^CREATE MACRO ((\w+)\((?s:.*?));$", re.MULTILINE)
-_PARAMETER = re.compile(r"(\w+)(?: [A-Z]+)?(?: := ((?:\[.*?\]|'.*?'|[^,])+))?", re.DOTALL)
+_PARAMETER = re.compile(r"""(\w+)"?(?: [A-Z]+)?(?: := ((?:\[.*?\]|'.*?'|[^,])+))?""", re.DOTALL)
 _CALL = re.compile(r"\b(_?coin_\w+)\(")
 _UDF_PREFIX = "_coin_udf_"
 

@@ -20,6 +20,7 @@ Result = str | dict[str, str]
 EXACT_TESTS = ("fisher", "blaker", "midp")
 ALTERNATIVES = ("greater", "less", "two-sided")
 METHODS = ("blaker", "cp", "midp", "midq", "median")
+SURROGATE_TESTS = ("shuffle", "waiting_time")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,13 @@ UDFS = (
     Udf("_coin_udf_t_critical", (_REAL, _REAL), _REAL, "_student.critical_value"),
     Udf("_coin_udf_t_grade", (_REAL, _REAL), "VARCHAR", "_student.grade"),
     Udf("_coin_udf_count_interval", (_REAL,) * 5, {**_ENDS, "critical": _REAL}, "_student.count_interval"),
+    Udf("_coin_udf_coincidence_p", (_REAL,) * 4, _REAL, "_poisson.coincidence_p"),
+    Udf(
+        "_coin_udf_surrogates",
+        (*["BIGINT[]"] * 5, *["BIGINT"] * 6, SURROGATE_TESTS, *["BIGINT"] * 3),
+        {"precursors": "BIGINT", "triggers": "BIGINT"},
+        "_surrogates.as_high",
+    ),
 )
 
 _REGISTERING = Lock()

@@ -27,3 +27,10 @@ CREATE MACRO _coin_require_level(level) AS
         try_cast(level AS DOUBLE) > 0 AND try_cast(level AS DOUBLE) < 1,
         format('level cannot be {}. Use a number between 0 and 1, such as 0.95.', _coin_shown(level))
     );
+
+-- Requires that an option is a whole number within bounds.
+CREATE MACRO _coin_require_whole(name, value, lowest, highest) AS
+    _coin_require(
+        try_cast(value AS DOUBLE) BETWEEN lowest AND highest AND try_cast(value AS DOUBLE) % 1 = 0,
+        format('{} cannot be {}. Use a whole number from {} to {:,}.', name, _coin_shown(value), lowest, highest)
+    );

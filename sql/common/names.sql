@@ -2,10 +2,6 @@
 CREATE MACRO _coin_identifier(name) AS
     '"' || replace(name::VARCHAR, '"', '""') || '"';
 
--- A value as a quoted string.
-CREATE MACRO _coin_literal(value) AS
-    '''' || replace(value::VARCHAR, '''', '''''') || '''';
-
 -- An option that takes a list or a single value, as a list of text.
 CREATE MACRO _coin_texts(value) AS
     CASE WHEN value IS NULL OR typeof(value) LIKE '%]' THEN value::VARCHAR[] ELSE [value::VARCHAR] END;
@@ -19,12 +15,10 @@ CREATE MACRO _coin_column(name) AS
 CREATE MACRO _coin_needed_column(argument, name) AS
     coalesce(_coin_column(name), error(argument || ' cannot be NULL. Give the name of a column.'));
 
--- The one place that reads a user's table, view, CTE, frame or file.
+-- Columns of a user's table. Public macros pass a CTE of their own, _coin_input, as the source: DuckDB refuses to
+-- expand a table macro within itself, as a view over another of ours would make it do, but binds a CTE where it stands.
 CREATE MACRO _coin_select(source, select_list) AS TABLE
-    FROM query(
-        _coin_require(source IS NOT NULL, 'source cannot be NULL. Give the name of a table, view or file.')
-        || 'SELECT ' || select_list || ' FROM query_table(' || _coin_literal(source) || ') AS _coin_source'
-    );
+    FROM query('SELECT ' || select_list || ' FROM ' || _coin_identifier(source) || ' AS _coin_source');
 
 -- The last step of an analysis: the columns of `step`, after its group `grp` under the name of the `per` column.
 -- `column_list` is SQL of our own, never a user's.
