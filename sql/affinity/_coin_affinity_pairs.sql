@@ -28,7 +28,7 @@ CREATE MACRO _coin_affinity_pairs(counts, per, adjust, method, level, cap, all_i
         FROM solved
     ),
     adjusted AS (FROM _coin_adjusted('described', adjust)),
-    affinities AS (FROM _coin_join_tables(counts, 'adjusted'))
+    affinities AS (FROM _coin_join_tables(counts, 'adjusted', per))
     FROM _coin_result('affinities', per,
         _coin_require_interval(method, level, cap)
         || _coin_require_choice('all_intervals', all_intervals, ['true', 'false'])

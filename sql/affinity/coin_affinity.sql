@@ -9,9 +9,10 @@ CREATE MACRO coin_affinity(
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
     max_pairs := 500000000, adjust := 'bh', method := 'blaker', level := 0.95, cap := NULL, all_intervals := false
 ) AS TABLE
-    WITH pair_counts AS MATERIALIZED (
+    WITH _coin_input AS (FROM query_table(source)),
+    pair_counts AS MATERIALIZED (
         FROM _coin_pair_counts(
-            source, basket, item, NULL, min_count, min_item_count, max_items, focus, directed, per, weight, present,
+            '_coin_input', basket, item, NULL, min_count, min_item_count, max_items, focus, directed, per, weight, present,
             missing, max_basket_size, max_pairs
         )
     )

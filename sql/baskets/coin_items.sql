@@ -6,8 +6,9 @@ CREATE MACRO coin_items(
     min_item_count := 1, max_items := NULL, per := NULL, weight := NULL, present := NULL, missing := 'pairwise',
     max_basket_size := NULL
 ) AS TABLE
-    WITH lines AS MATERIALIZED (
-        FROM _coin_lines(source, basket, item, per, weight, present, NULL, missing, max_basket_size)
+    WITH _coin_input AS (FROM query_table(source)),
+    lines AS MATERIALIZED (
+        FROM _coin_lines('_coin_input', basket, item, per, weight, present, NULL, missing, max_basket_size)
     ),
     baskets AS (FROM _coin_baskets('lines', weight IS NOT NULL)),
     totals AS (FROM _coin_totals('baskets', _coin_is_plain(weight, NULL))),

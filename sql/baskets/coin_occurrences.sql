@@ -8,9 +8,10 @@ CREATE MACRO coin_occurrences(
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
     max_pairs := 500000000
 ) AS TABLE
-    WITH counts AS (
+    WITH _coin_input AS (FROM query_table(source)),
+    counts AS (
         FROM _coin_pair_counts(
-            source, basket, item, coalesce(quantity, 'quantity'), min_count, min_item_count, max_items, focus, directed, per, weight, present,
+            '_coin_input', basket, item, coalesce(quantity, 'quantity'), min_count, min_item_count, max_items, focus, directed, per, weight, present,
             missing, max_basket_size, max_pairs
         )
     )
