@@ -8,6 +8,7 @@ from coincide._baskets import Baskets, baskets
 from coincide._connection import connect, load
 from coincide._demo import demo_orders
 from coincide._errors import CoincideError, CoincideWarning
+from coincide._events import Events, events
 from coincide._network.build import network
 from coincide._network.objects import Network, Networks
 
@@ -18,12 +19,14 @@ __all__ = [
     "Baskets",
     "CoincideError",
     "CoincideWarning",
+    "Events",
     "Network",
     "Networks",
     "affinity",
     "baskets",
     "connect",
     "demo_orders",
+    "events",
     "load",
     "network",
 ]

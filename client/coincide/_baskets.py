@@ -2,25 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from coincide._connection import run
+from coincide._connection import rows, run
 from coincide._errors import unknown
 from coincide._matrix import square_matrix
 from coincide._network.from_pairs import pair_network
 from coincide._network.objects import Network, Networks
 from coincide._null_model import shuffle
-from coincide._options import AffinityOptions, CountOptions, DataOptions, ItemOptions, NetworkOptions, PairOptions
-from coincide._source import Source
-from coincide._sql import call
+from coincide._options import (
+    AffinityOptions,
+    CountOptions,
+    DataOptions,
+    ItemOptions,
+    NetworkOptions,
+    PairOptions,
+    ShapeOptions,
+)
+from coincide._shapes.layout import Layout
+from coincide._shapes.lines import ROLES, long_form
+from coincide._source import ReadOptions, Source
+from coincide._sql import call, identifier, literal, texts
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_COLUMN_OPTIONS = ("basket", "item", "per", "weight", "present", "quantity")
+
+class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
+    """What `baskets` takes."""
 
 
 class Baskets:
@@ -29,9 +41,13 @@ class Baskets:
     Methods take the options of their SQL macros, run at once, and return DuckDB relations.
     """
 
-    def __init__(self, source: Source, options: Mapping[str, Any]) -> None:
-        self._source = source
+    def __init__(self, source: Source, layout: Layout, options: Mapping[str, Any]) -> None:
+        self._source, self._layout = source, layout
         self._options = self._resolved(options)
+        for name in (layout.basket, layout.item, layout.field):
+            if name:
+                source.column(name)
+        self._long_forms: dict[frozenset[tuple[str, str]], tuple[Source, dict[str, Any]]] = {}
 
     def items(self, **options: Unpack[ItemOptions]) -> DuckDBPyRelation:
         """Each item with the number and share of the baskets that hold it."""
@@ -79,14 +95,30 @@ class Baskets:
         Every basket keeps its size and every item its number of baskets, within each group. Unobserved items stay
         where they are.
         """
-        source, options = shuffle(self._source, self._options, seed)
-        return Baskets(source, options)
+        source, options = shuffle(*self._lines({}), seed)
+        return Baskets(source, Layout("long", "basket", "item"), options)
 
     def __repr__(self) -> str:
-        return f"Baskets({', '.join(f'{name}={value!r}' for name, value in self._options.items())})"
+        lines, options = self._lines({})
+        basket, item = (identifier(options[name]) for name in ("basket", "item"))
+        query = f"SELECT count(DISTINCT {basket}), count(DISTINCT {item}) FROM query_table({literal(lines.name)})"
+        [(baskets, items)] = rows(lines.con, query)
+        given = "".join(f", {name}={value!r}" for name, value in self._options.items())
+        return f"Baskets: {baskets:,} baskets of {items:,} items{given}"
+
+    def _lines(self, options: Mapping[str, Any]) -> tuple[Source, dict[str, Any]]:
+        """The data in long form, read once for each choice of columns, and all the options for a macro."""
+        given = {**self._options, **self._resolved(options)}
+        roles = {role: given.pop(role) for role in ROLES if role in given}
+        key = frozenset(roles.items())
+        if key not in self._long_forms:
+            self._long_forms[key] = long_form(self._source, self._layout, roles)
+        lines, columns = self._long_forms[key]
+        return lines, {**columns, **given}
 
     def _query(self, macro: str, options: Mapping[str, Any]) -> str:
-        return "FROM " + call(macro, self._source.name, **{**self._options, **self._resolved(options)})
+        lines, given = self._lines(options)
+        return "FROM " + call(macro, lines.name, **given)
 
     def _run(self, macro: str, options: Mapping[str, Any]) -> DuckDBPyRelation:
         return run(self._source.con, self._query(macro, options))
@@ -94,12 +126,10 @@ class Baskets:
     def _resolved(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """Options with columns as the source spells them, and focus items as text."""
         resolved = {name: value for name, value in options.items() if value is not None}
-        for name in resolved.keys() & _COLUMN_OPTIONS:
+        for name in resolved.keys() & set(ROLES):
             resolved[name] = self._source.column(resolved[name])
         if "focus" in resolved:
-            focus = resolved["focus"]
-            several = isinstance(focus, Iterable) and not isinstance(focus, str)
-            resolved["focus"] = [str(item) for item in (focus if several else [focus])]
+            resolved["focus"] = texts(resolved["focus"])
         return resolved
 
 
@@ -109,13 +139,24 @@ def baskets(
     item: str = "item",
     *,
     con: DuckDBPyConnection | None = None,
-    **options: Unpack[DataOptions],
+    **options: Unpack[BasketOptions],
 ) -> Baskets:
-    """Baskets from order lines: a row for each item of each basket.
+    """Baskets from data in any shape. What is not given is taken from the data if obvious, with a warning that says so.
 
-    `data` is a path, a table name (with `con`), a DuckDB relation, or a pandas, Polars or Arrow table.
-    `options` hold for every analysis of these baskets, unless a method is given its own.
+    `data` is a path, a table name (with `con`), a DuckDB relation, a pandas, Polars or Arrow table, or a NumPy or
+    SciPy matrix. `shape` is "long" (a row for each `item` of each `basket`), "lists" (a line a basket, or several
+    items in each cell of `field`), "matrix" (a column an item) or "survey" (a column a question).
+    per, weight, present, missing and max_basket_size hold for every analysis, unless a method is given its own.
     """
-    for name in options.keys() - DataOptions.__annotations__.keys():
-        raise unknown("option", name, DataOptions.__annotations__)
-    return Baskets(Source(data, con), {"basket": basket, "item": item, **options})
+    for name in options.keys() - BasketOptions.__annotations__.keys():
+        raise unknown("option", name, BasketOptions.__annotations__)
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    said = {name: given.pop(name) for name in ShapeOptions.__annotations__ if name in given}
+    reading = {name: given.pop(name) for name in ReadOptions.__annotations__ if name in given}
+    said |= {name: texts(said[name]) for name in ("fields", "answers") if name in said}
+    said |= {"transpose": said.get("transpose") or None}
+    layout = Layout(basket=None if basket == "basket" else basket, item=None if item == "item" else item, **said)
+    whole_lines = layout.possible_shapes() == ["lists"] and not layout.field
+    if whole_lines and layout.sep:
+        reading["delimiter"] = layout.sep
+    return Baskets(Source(data, con, ragged=whole_lines, **reading), layout, given)

@@ -46,7 +46,10 @@ def ensure_loaded(con: DuckDBPyConnection | None) -> DuckDBPyConnection:
     """`con` with the functions, or a new connection in memory."""
     if con is None:
         return connect()
-    load(con)
+    try:
+        con.execute("SELECT temp.main.coin_eca_p(NULL, NULL, NULL, NULL, NULL) LIMIT 0")  # needs a macro and a UDF
+    except (duckdb.Error, AttributeError):
+        load(con)
     return con
 
 

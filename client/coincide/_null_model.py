@@ -42,7 +42,7 @@ def shuffle(source: Source, options: Mapping[str, Any], seed: int) -> tuple[Sour
     origin[held] = held[trade_items(group[held], basket[held], item[held], movable[held], checked_seed(seed))]
 
     lines = cells.select(["basket", "weight", "present"]).append_column("item", cells["item"].take(origin))
-    kept = {"basket": "basket", "item": "item", "weight": options.get("weight") and "weight", "per": options.get("per")}
+    kept = {"weight": options.get("weight") and "weight", "per": options.get("per")}
     if kept["per"]:
         lines = lines.append_column(kept["per"], cells["grp"])
     return Source(lines, None), kept

@@ -12,6 +12,17 @@ class DataOptions(TypedDict, total=False):
     max_basket_size: int | None
 
 
+class ShapeOptions(TypedDict, total=False):
+    shape: str | None
+    field: str | None
+    fields: Iterable[str] | None
+    sep: str | None
+    id: str | None
+    threshold: float | None
+    transpose: bool
+    answers: Iterable[Any] | None
+
+
 class ItemOptions(DataOptions, total=False):
     min_item_count: float
     max_items: int | None
@@ -75,3 +86,26 @@ class NetworkOptions(PairOptions, SelectionOptions, total=False):
     method: str
     level: float
     cap: float | None
+
+
+class WindowOptions(TypedDict, total=False):
+    """Lengths of time are numbers, timedeltas, or text such as "2 months"."""
+
+    tolerance: Any
+    lag: Any
+    centered: bool
+    given: Any
+    given_tolerance: Any
+    given_lag: Any
+
+
+class EcaOptions(WindowOptions, total=False):
+    test: str
+    reps: int
+    seed: int
+    focus: Iterable[Any] | None
+    adjust: str
+
+
+class EventNetworkOptions(EcaOptions, SelectionOptions, total=False):  # type: ignore[misc]  # both have `seed`
+    pass

@@ -44,6 +44,14 @@ def literal(value: Any) -> str:
     raise CoincideError(f"Cannot use {value!r} as an option. Give text, a number, a date, or a list of them.")
 
 
+def texts(values: Any) -> list[str] | None:
+    """One value or several as a list of text, which is how macros compare names of any type."""
+    if values is None:
+        return None
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return [str(value) for value in (values if several else [values])]
+
+
 def defaults(macro: str) -> dict[str, Any]:
     """The options of a macro and their defaults, as Python values."""
     words = {"NULL": None, "true": True, "false": False}
@@ -60,7 +68,8 @@ def call(macro: str, *arguments: Any, **options: Any) -> str:
     for name in options:
         if name not in known:
             raise unknown("option", name, known)
-    named = [f"{name} := {literal(value)}" for name, value in options.items() if value is not None]
+    spelled = {"time": '"time"'}  # a keyword in DuckDB 1.5
+    named = [f"{spelled.get(name, name)} := {literal(value)}" for name, value in options.items() if value is not None]
     return f"{macro}({', '.join([*map(literal, arguments), *named])})"
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import coincide
-from coincide._cli import baskets, demo, network, query
+from coincide._cli import baskets, demo, eca, network, query
 from coincide._cli.terminal import report, show_notes
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo.demo, *baskets.COMMANDS, network.network, query.sql):
+for command in (demo.demo, *baskets.COMMANDS, network.network, eca.eca, query.sql):
     app.command()(command)
 
 

@@ -43,7 +43,7 @@ def demo(
     print(
         "\nn_ab orders held both, lift times the number expected by chance. A q_value below 0.05 is more than chance.\n"
     )
-    page = baskets.network(title="What sells together", note="3,000 orders of a synthetic shop").save(
+    page = baskets.network(isolated=False, title="What sells together", note="3,000 orders of a synthetic shop").save(
         folder / "network.html"
     )
     print(f"The whole network, to open in a browser: {page.resolve()}")

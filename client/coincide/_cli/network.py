@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from duckdb import DuckDBPyConnection
 
-from coincide._cli.baskets import ESSENTIAL, File, open_baskets
+from coincide._cli.baskets import ESSENTIAL, INPUT_FLAGS, File, open_baskets
 from coincide._cli.flags import FLAGS, split_commas, take, with_flags
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
 from coincide._cli.terminal import report, with_progress
@@ -27,7 +27,14 @@ _INTERVAL_FLAGS = {name: defaults("coin_affinity")[name] for name in ("method", 
 
 
 @with_flags(
-    {**defaults("coin_pairs"), **_INTERVAL_FLAGS, **NETWORK_FLAGS, **OUTPUT_FLAGS, "where": DEFAULT_WHERE},
+    {
+        **defaults("coin_pairs"),
+        **INPUT_FLAGS,
+        **_INTERVAL_FLAGS,
+        **NETWORK_FLAGS,
+        **OUTPUT_FLAGS,
+        "where": DEFAULT_WHERE,
+    },
     where=FLAGS["where"]._replace(
         panel="Network", help="Link the pairs that meet a condition on any measure or alpha."
     ),
@@ -43,7 +50,7 @@ def network(
     """Draw the pairs that go together as one HTML page, to explore and send on."""
     where, output = options.pop("where"), take(options, OUTPUT_FLAGS)
     protect_input(output["output"], file, options["nodes"])
-    baskets = open_baskets(file, options)
+    baskets = open_baskets(file, options, output)
     if shuffled and "per" in baskets._options:
         raise CoincideError("--shuffled compares two networks, and --per makes more. Use one of them.")
     options = network_options(options)

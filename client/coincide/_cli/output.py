@@ -1,5 +1,6 @@
 """Sends a command's result to the screen, a pipe or a file."""
 
+import glob
 import shutil
 import sys
 import tempfile
@@ -79,7 +80,8 @@ def protect_input(output: Path | None, *inputs: str | Path | None) -> None:
     """Refuse to write over a file that is being read. A database only gains a table."""
     if output is None or not output.exists() or output.suffix.lower() == ".duckdb":
         return
-    if any(path and Path(path).exists() and output.samefile(path) for path in inputs):
+    paths = [found for path in inputs if path for found in (*glob.glob(glob.escape(str(path))), *glob.glob(str(path)))]  # noqa: PTH207
+    if any(output.samefile(path) for path in paths if Path(path).exists()):
         raise CoincideError(f"{str(output)!r} is the input, and would be overwritten. Give -o another name.")
 
 

@@ -1,0 +1,116 @@
+import datetime as dt
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import coincide
+from support import parse_csv
+from support.coincidences import analyse
+
+
+@pytest.fixture(scope="module")
+def weather():
+    """Synthetic days: the river peaks two days after heavy rain, and the wind does its own thing."""
+    random = np.random.default_rng(0)
+    rain = random.exponential(size=730)
+    columns = {"rain": rain, "river": np.roll(rain, 2) + random.normal(0, 0.2, 730), "wind": random.normal(size=730)}
+    return pd.DataFrame({"day": pd.date_range("2020-01-01", periods=730), **columns})
+
+
+def test_every_layout_gives_the_counts_of_a_plain_loop(weather):
+    fields = ["rain", "river", "wind"]
+    marks = weather.assign(**{name: weather[name] >= weather[name].quantile(0.95) for name in fields})
+    long, marked = (frame.melt("day", var_name="station") for frame in (weather, marks))
+    span = (dt.date(2020, 1, 1), dt.date(2021, 12, 30))
+    listed = marked[marked["value"]].assign(day=lambda frame: frame["day"].dt.date)
+    expected = analyse(*(np.flatnonzero(marks[name]) for name in ("river", "rain")), 730, tolerance=1, lag=1)
+    for events in [
+        coincide.events(weather, time="day", fields=fields, quantile=0.95),
+        coincide.events(marks, time="day", fields=fields),
+        coincide.events(long, "station", "day", value="value", quantile=0.95),
+        coincide.events(marked, series="station", time="day", event="value"),
+        coincide.events(listed, "station", "day", span=span),
+    ]:
+        row = events.eca(tolerance=1, lag=dt.timedelta(days=1), focus="river").filter("series_b = 'rain'").df().iloc[0]
+        assert row[list(expected)].to_dict() == pytest.approx(expected)
+
+
+@pytest.fixture(scope="module")
+def events(weather):
+    return coincide.events(weather, time="day", fields=["rain", "river", "wind"], quantile=0.95)
+
+
+def test_arrows_lead_from_cause_to_effect(events):
+    network = events.network(lag=2)
+    assert network.directed
+    assert network.links[["source", "target"]].to_numpy().tolist() == [["rain", "river"]]
+    assert network.nodes["n_events"].tolist() == [37] * 3
+
+
+def test_the_plot_shows_what_was_counted(events):
+    row = events.eca(lag=2, focus="river").filter("series_b = 'rain'").df().iloc[0]
+    precursors, triggers = events.plot("river", "rain", lag=2).axes
+    assert f"{row.precursor_rate:.2f}: {row.k_precursor} of 37" in precursors.get_title("left")
+    assert [len(bars.get_segments()) for bars in triggers.collections] == [37, 0, 37 - row.k_trigger, row.k_trigger]
+
+
+def test_doubts_name_the_better_test(events):
+    bursts = pd.DataFrame(
+        [(s, 97 * i * i % 5000 + d) for s in "ab" for i in range(20) for d in range(6)], columns=["series", "time"]
+    )
+    with pytest.warns(coincide.CoincideWarning, match="cluster in 'a', 'b'.*waiting_time"):
+        coincide.events(bursts).eca()
+    with pytest.warns(coincide.CoincideWarning, match="not rare.*shuffle"):
+        events.eca(tolerance=9)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        events.eca(tolerance=1)
+        events.eca(tolerance=9, test="shuffle", reps=9)
+
+
+def test_bad_input(weather, events):
+    attempts = {
+        "Did you mean 'rain'": lambda: events.eca(focus="rian"),
+        "no series 'snow'": lambda: events.plot("rain", "snow"),
+        "lag cannot be": lambda: events.eca(lag=-1),
+        "coin_binarize": lambda: coincide.events(weather, time="day", fields=["rain", "wind"]).eca(),
+        "not both": lambda: coincide.events(weather, time="day", fields=["rain"], quantile=0.9, threshold=1),
+        "not among the fields": lambda: coincide.events(weather, time="day", fields=["rain"], quantile={"snow": 0.9}),
+    }
+    for message, attempt in attempts.items():
+        with pytest.raises(coincide.CoincideError, match=message):
+            attempt()
+
+
+def test_the_command(cli, weather, tmp_path):
+    weather.to_csv(path := tmp_path / "weather.csv", index=False)
+    flags = [path, "--time", "day", "--quantile", 0.95, "--lag", "2 days"]
+    result = cli("eca", *flags, "--format", "csv", "--plot", tmp_path / "pair.svg")
+    assert [parse_csv(result.out)[0][name] for name in ("series_a", "series_b")] == ["river", "rain"]
+    assert "3 other columns" in result.err
+    assert "<svg" in (tmp_path / "pair.svg").read_text()
+    assert "1 directed link" in cli("eca", *flags, "-o", tmp_path / "net.html").err
+    assert "doubtful" in cli("eca", *flags, "--tolerance", 9).err
+
+
+@pytest.mark.parametrize(
+    ("file", "flags", "expected"),
+    [
+        (
+            "lilac.csv",
+            "--time year --quantile 0.9 --quantile flowering_day=0.1 --side flowering_day=lower --focus flowering_day",
+            [0.5, 0.5, 0.01777557, 0.01777557],
+        ),
+        (
+            "soil.csv",
+            "--time sample --fields carbon,sorghum --quantile carbon=0.05 --side lower --focus carbon",
+            [0.2727273, 0.1875, 0.03824319, 0.04147892],
+        ),
+    ],
+)
+def test_the_coincalc_papers_examples(cli, shared, file, flags, expected):
+    [row] = parse_csv(cli("eca", shared / "data" / file, *flags.split(), "--format", "csv").out)
+    found = [float(row[name]) for name in ("precursor_rate", "trigger_rate", "p_precursor", "p_trigger")]
+    assert found == pytest.approx(expected, rel=3e-7)
