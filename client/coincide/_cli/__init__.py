@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import coincide
-from coincide._cli import baskets, demo, eca, network, query
+from coincide._cli import alpha, baskets, demo, eca, network, query, serve, stored
+from coincide._cli.flags import Command
 from coincide._cli.terminal import report, show_notes
 
 app = typer.Typer(
@@ -18,8 +19,19 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo.demo, *baskets.COMMANDS, network.network, eca.eca, query.sql):
+_COMMANDS: tuple[Command, ...] = (
+    demo.demo,
+    *baskets.COMMANDS,
+    alpha.alpha,
+    network.network,
+    eca.eca,
+    query.sql,
+    stored.install,
+    stored.view,
+)
+for command in _COMMANDS:
     app.command()(command)
+app.command()(serve.serve)
 
 
 def _print_version(wanted: bool) -> None:
