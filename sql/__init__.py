@@ -12,6 +12,7 @@ from pathlib import Path
 
 _DEFINITION = re.compile(r"((?:^--.*\n)+)^CREATE MACRO ((\w+)\((?s:.*?));$", re.MULTILINE)
 _PARAMETER = re.compile(r"""(\w+)"?(?: [A-Z]+)?(?: := ((?:\[.*?\]|'.*?'|[^,])+))?""", re.DOTALL)
+_AS = re.compile(r"\)\s+AS(?: TABLE)?\b")
 _CALL = re.compile(r"\b(_?coin_\w+)\(")
 _UDF_PREFIX = "_coin_udf_"
 
@@ -28,10 +29,17 @@ class _Macro:
         return re.search(r"\)\s+AS TABLE\b", self.definition) is not None
 
     @property
+    def signature(self) -> str:
+        return _AS.split(self.definition.partition("(")[2], maxsplit=1)[0]
+
+    @property
+    def body(self) -> str:
+        return _AS.split(self.definition, maxsplit=1)[1]
+
+    @property
     def parameters(self) -> dict[str, str | None]:
         """Each parameter's default as SQL text, or None when it has none."""
-        signature = re.split(r"\)\s+AS\b", self.definition.partition("(")[2], maxsplit=1)[0]
-        return {name: default.strip() or None for name, default in _PARAMETER.findall(signature)}
+        return {name: default.strip() or None for name, default in _PARAMETER.findall(self.signature)}
 
     @property
     def calls(self) -> list[str]:
@@ -42,23 +50,29 @@ class _Macro:
     def needs_python(self) -> bool:
         return any(name.startswith(_UDF_PREFIX) or _macros()[name].needs_python for name in self.calls)
 
-    def statements(self, *, temporary: bool) -> str:
-        """The SQL that creates or replaces the macro and sets its comment."""
+    def statements(self, *, temporary: bool, schema: str = "") -> str:
+        """The SQL that creates or replaces the macro and sets its comment. `schema` ends in a dot."""
         comment = self.comment.replace("'", "''")
         return (
-            f"CREATE OR REPLACE {'TEMP ' if temporary else ''}MACRO {self.definition};\n"
-            f"COMMENT ON MACRO {'TABLE ' if self.is_table else ''}{self.name} IS '{comment}';\n"
+            f"CREATE OR REPLACE {'TEMP ' if temporary else ''}MACRO {schema}{self.definition};\n"
+            f"COMMENT ON MACRO {'TABLE ' if self.is_table else ''}{schema}{self.name} IS '{comment}';\n"
         )
+
+
+def _parse(path: Path) -> dict[str, _Macro]:
+    return {
+        name: _Macro(name, path.parent.name, "\n".join(line[3:] for line in header.splitlines()), definition)
+        for header, definition, name in _DEFINITION.findall(path.read_text(encoding="utf-8"))
+    }
 
 
 @cache
 def _macros() -> dict[str, _Macro]:
     """Every macro by name, each after those it calls."""
-    found = {}
+    found: dict[str, _Macro] = {}
     for path in sorted(Path(__file__).parent.glob("*/*.sql")):
-        for header, definition, name in _DEFINITION.findall(path.read_text(encoding="utf-8")):
-            comment = "\n".join(line[3:] for line in header.splitlines())
-            assert name not in found, f"{name} is defined twice"
-            found[name] = _Macro(name, path.parent.name, comment, definition)
+        macros = _parse(path)
+        assert not found.keys() & macros.keys(), f"{path.name} defines a macro again"
+        found |= macros
     order = TopologicalSorter({name: macro.calls for name, macro in found.items()}).static_order()
     return {name: found[name] for name in order if name in found}

@@ -1,6 +1,7 @@
 """Writes the result of a query as CSV, JSON or Parquet, or as a table of a DuckDB file."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -28,25 +29,31 @@ def write_file(con: DuckDBPyConnection, query: str, path: Path, kind: str, *, ra
 
 def write_table(con: DuckDBPyConnection, query: str, path: Path, table: str, *, replace: bool = False) -> None:
     """Store a result as a table, in one transaction. The file's other contents stay as they are."""
-    if path.exists():
-        _store(con, query, path, table, replace, "")
-    else:
-        with replacing(path) as draft:
-            _store(con, query, draft, table, replace, f", STORAGE_VERSION '{STORAGE_VERSION}'")
-
-
-def _store(con: DuckDBPyConnection, query: str, path: Path, table: str, replace: bool, settings: str) -> None:
-    alias = temporary_name()
-    rows(con, f"ATTACH {literal(str(path))} AS {alias} (TYPE duckdb{settings})")
-    try:
-        rows(con, f"CREATE {'OR REPLACE ' if replace else ''}TABLE {alias}.{identifier(table)} AS {query}")
-    except CoincideError as error:
-        if "already exists" in str(error):
+    create = "CREATE OR REPLACE TABLE" if replace else "CREATE TABLE"
+    with _opened(con, path) as database:
+        try:
+            rows(con, f"{create} {identifier(database)}.main.{identifier(table)} AS {query}")
+        except CoincideError as error:
+            if "already exists" not in str(error):
+                raise
             message = f"{path.name} already has {table!r}. Choose another name with --table, or add --replace."
             raise CoincideError(message) from error
-        raise
-    finally:
-        with suppress(CoincideError):
+
+
+@contextmanager
+def _opened(con: DuckDBPyConnection, path: Path) -> Iterator[str]:
+    """The name of the file as a database of `con`. A new file appears only when the block has ended well."""
+    for name, other in rows(con, "SELECT database_name, path FROM duckdb_databases() WHERE path IS NOT NULL"):
+        if path.exists() and Path(other).exists() and path.samefile(other):
+            yield name
+            return
+    alias, exists = temporary_name(), path.exists()
+    with nullcontext(path) if exists else replacing(path) as file:
+        version = "" if exists else f", STORAGE_VERSION '{STORAGE_VERSION}'"
+        rows(con, f"ATTACH {literal(str(file))} AS {alias} (TYPE duckdb, READ_WRITE{version})")
+        try:
+            yield alias
+        finally:
             rows(con, f"DETACH {alias}")
 
 

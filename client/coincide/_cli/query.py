@@ -30,12 +30,15 @@ def sql(
         raise CoincideError(f"There is no file {database!r}. To create it, add --write.")
     script = sys.stdin.read() if text == "-" else text
     protect_input(output.output, database, *script.replace('"', "'").split("'")[1::2])
-    con = coincide.connect(database or ":memory:", read_only=bool(database) and not write)
+    stores = output.output is not None and output.output.suffix.lower() == ".duckdb"
+    con = coincide.connect(database or ":memory:", read_only=bool(database) and not write and not stores)
     with con:
         with translated(script):
             statements = con.extract_statements(script)
         if not statements:
             raise CoincideError('The query is empty. Try: coincide sql "FROM coin_help()"')
+        if database and stores and not write and any(s.type != duckdb.StatementType.SELECT for s in statements):
+            raise CoincideError("With -o to a DuckDB file, only SELECT statements run. For others, add --write.")
         earlier = [statement.query for statement in statements[:-1]]
         last = statements[-1]
         with_progress(con, lambda: [rows(con, query) for query in earlier])
