@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 import coincide_extension
 
+pytest.register_assert_rewrite("support")
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from coincide._connection import rows
 from coincide._errors import CoincideError, warn
 from coincide._source import Source
 from coincide._sql import call, identifier, literal, texts
@@ -24,8 +23,8 @@ def read_events(
         raise CoincideError(
             "Give only one of event (a 0/1 column), value (measurements) and fields (a column a series)."
         )
-    if series is None and (event or value or "series" in map(str.lower, source.columns)):
-        series = "series"
+    if series == "series" and not (event or value or "series" in map(str.lower, source.columns)):
+        series = None  # a column a series
     series, per, event, value = (name and source.column(name) for name in (series, per, event, value))
     time = source.column(time)
     keys = [name for name in (series, per) if name]
@@ -75,9 +74,7 @@ def read_events(
 
 def _note_repeats(typed: Source, time: str) -> None:
     timed = f"FROM query_table({literal(typed.name)}) WHERE {identifier(time)} IS NOT NULL"
-    [(total, distinct)] = rows(
-        typed.con, f"SELECT count(*), (SELECT count(*) FROM (SELECT DISTINCT * {timed})) {timed}"
-    )
+    [(total, distinct)] = typed.rows(f"SELECT count(*), (SELECT count(*) FROM (SELECT DISTINCT * {timed})) {timed}")
     if total > distinct:
         warn(f"Of {total:,} events, {total - distinct:,} repeat a time of their series. A series has one event a time.")
 

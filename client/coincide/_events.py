@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from coincide._connection import rows, run
+from coincide._engines import open_source
 from coincide._errors import unknown, warn
 from coincide._event_input import read_events
 from coincide._network.objects import Network, Networks
@@ -38,15 +38,14 @@ class Events:
         self._options = {name: value for name, value in options.items() if value is not None}
 
     def eca(self, **options: Unpack[EcaOptions]) -> DuckDBPyRelation:
-        """For each ordered pair of series, how often events of A follow events of B, and whether by more than chance."""
-        result = run(self._source.con, self._query("coin_eca", options))
+        """For each ordered pair of series, how often events of A follow those of B, with p-values."""
+        result: DuckDBPyRelation = self._source.run(self._query("coin_eca", options))
         self._doubt(options)
         return result
 
     def eca_events(self, series_a: Any, series_b: Any, **options: Unpack[WindowOptions]) -> DuckDBPyRelation:
         """Each event of two series, in order, with whether it coincided."""
-        query = self._query("coin_eca_events", {"series_a": str(series_a), "series_b": str(series_b), **options})
-        return run(self._source.con, f"{query} ORDER BY role, time")
+        return self._source.run(self._marked(series_a, series_b, options))  # type: ignore[no-any-return]
 
     def network(self, where: str | None = None, **options: Unpack[EventNetworkOptions]) -> Network | Networks:
         """The directed network of the pairs that meet `where`; an arrow leads from the possible cause, B, to A.
@@ -58,12 +57,13 @@ class Events:
         analysis["seed"] = network_options.get("seed")
         per = self._options.get("per") and identifier(self._options["per"])
         candidates = Candidates(
-            con=self._source.con,
+            source=self._source,
             nodes=f"SELECT {f'grp AS {per}, ' if per else ''}name::VARCHAR AS name, n_events FROM {self._traits({})}",
-            links=f"SELECT series_b::VARCHAR AS source, series_a::VARCHAR AS target, * {self._query('coin_eca', analysis)}",
+            links="SELECT series_b::VARCHAR AS source, series_a::VARCHAR AS target, * "
+            + self._query("coin_eca", analysis),
             hidden=("series_a", "series_b"),
             strongest=f"{STRONGEST_FIRST}, source, target",
-            per=per,
+            per=self._options.get("per"),
             directed=True,
             advice="Try another tolerance or lag, more reps, or a looser `where`, such as p_precursor <= 0.05.",
         )
@@ -75,7 +75,7 @@ class Events:
         """The events of two series along time, with those that coincided in a dark colour."""
         from coincide._plots.events import coincidences
 
-        marked = self.eca_events(series_a, series_b, **options).df()
+        marked = self._source.fetch(self._marked(series_a, series_b, options))
         return coincidences(marked, str(series_a), str(series_b), self._options.get("per"))
 
     def __repr__(self) -> str:
@@ -85,8 +85,8 @@ class Events:
 
     def _names(self) -> list[str]:
         column = identifier(self._options["series"])
-        query = f"SELECT DISTINCT {column}::VARCHAR FROM query_table({literal(self._source.name)}) WHERE {column} IS NOT NULL"
-        return sorted(name for (name,) in rows(self._source.con, query))
+        query = f"SELECT DISTINCT {column}::VARCHAR FROM query_table({literal(self._source.name)})"
+        return sorted(name for (name,) in self._source.rows(query) if name is not None)
 
     def _query(self, macro: str, options: Mapping[str, Any]) -> str:
         given = {**options, "focus": texts(options.get("focus"))} if "focus" in options else options
@@ -94,6 +94,10 @@ class Events:
         if named and (missing := set(named) - set(names := self._names())):
             raise unknown("series", min(missing), names)
         return "FROM " + call(macro, self._source.name, **{**self._options, **given})
+
+    def _marked(self, series_a: Any, series_b: Any, options: Mapping[str, Any]) -> str:
+        pair = {"series_a": str(series_a), "series_b": str(series_b)}
+        return self._query("coin_eca_events", {**pair, **options}) + " ORDER BY role, time"
 
     def _traits(self, options: Mapping[str, Any]) -> str:
         given = {**defaults("coin_eca"), **self._options, **{k: v for k, v in options.items() if v is not None}}
@@ -105,11 +109,10 @@ class Events:
         """Say so when the Poisson test does not suit the data."""
         if (options.get("test") or "poisson") != "poisson":
             return
-        [(clustered, common, pointless)] = rows(
-            self._source.con,
+        [(clustered, common, pointless)] = self._source.rows(
             f"""
-            SELECT list(DISTINCT name::VARCHAR) FILTER (variation > {_MOST_VARIATION}),
-                list(DISTINCT name::VARCHAR) FILTER (coverage > {_MOST_COVERAGE}), bool_or(width = 0)
+            SELECT list(DISTINCT name::VARCHAR) FILTER (WHERE variation > {_MOST_VARIATION}),
+                list(DISTINCT name::VARCHAR) FILTER (WHERE coverage > {_MOST_COVERAGE}), bool_or(width = 0)
             FROM {self._traits(options)}
             """,
         )
@@ -127,7 +130,7 @@ def _listed(names: list[str]) -> str:
 
 def events(
     data: Any,
-    series: str | None = None,
+    series: str = "series",
     time: str = "time",
     event: str | None = None,
     *,
@@ -151,5 +154,5 @@ def events(
     dictionaries by field. With both `series` and `fields`, a series is called "station:field".
     """
     cut = {"quantile": quantile, "threshold": threshold, "side": side, "strict": strict}
-    source, options = read_events(Source(data, con, **reading), series, time, event, value, fields, per, cut)
+    source, options = read_events(open_source(data, con, **reading), series, time, event, value, fields, per, cut)
     return Events(source, {**options, "span": texts(span), "step": step})

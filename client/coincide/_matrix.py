@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from coincide._connection import run
 from coincide._errors import CoincideError, unknown
 from coincide._sql import defaults, identifier, measure_names
 
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 MAX_CELLS = 10_000**2
 TEST_COLUMNS = ("p_value", "log10_p", "q_value")
-AFFINITY_COLUMNS = ("alpha", "alpha_low", "alpha_high", "median_low", "median_high")
+AFFINITY_COLUMNS = ("alpha", "alpha_capped", "alpha_low", "alpha_high", "median_low", "median_high")
 
 
 def square_matrix(baskets: Baskets, measure: str, distance: bool, options: Mapping[str, Any]) -> pd.DataFrame:
@@ -31,11 +30,11 @@ def square_matrix(baskets: Baskets, measure: str, distance: bool, options: Mappi
     else:
         raise unknown("measure", measure, ["n_ab", *measure_names(), *AFFINITY_COLUMNS, *TEST_COLUMNS])
 
-    con = baskets._source.con
+    source = baskets._source
     per = options.get("per") or baskets._options.get("per")
-    group = identifier(baskets._source.column(per)) if per else "true"
+    group = identifier(source.column(per)) if per else "true"
     items_query = baskets._query("coin_items", {k: v for k, v in options.items() if k in defaults("coin_items")})
-    items = run(con, f"SELECT {group} AS grp, item FROM ({items_query}) ORDER BY ALL").df()
+    items = source.fetch(f"SELECT {group} AS grp, item FROM ({items_query}) ORDER BY ALL")
     labels = items["item"].drop_duplicates().sort_values()
     if len(items) * len(labels) > MAX_CELLS:
         raise CoincideError(
@@ -43,12 +42,12 @@ def square_matrix(baskets: Baskets, measure: str, distance: bool, options: Mappi
             "or min_item_count, or use pairs(), which has a row a pair."
         )
 
-    select = f"SELECT {group} AS grp, item_a, item_b, {'1 - ' if distance else ''}({value}) AS value"
+    select = f"SELECT {group} AS grp, item_a, item_b, {'1 - ' if distance else ''}({value})::DOUBLE AS value"
     query = f"{select} FROM ({baskets._query(macro, {'min_count': 0, **options, 'directed': True})})"
     if macro == "coin_counts":
         own = "item AS item_a, item AS item_b, n_item AS n_ab, n_item AS n_a, n_item AS n_b"
         query += f" UNION ALL {select} FROM (SELECT *, {own} FROM ({items_query}))"
-    cells = run(con, query).df().set_index(["grp", "item_a", "item_b"])["value"]
+    cells = source.fetch(query).set_index(["grp", "item_a", "item_b"])["value"]
     matrix = cells.unstack("item_b").reindex(index=pd.MultiIndex.from_frame(items), columns=labels)
     matrix = matrix.rename_axis(index=[per, None], columns=None)
     return matrix if per else matrix.droplevel(0)

@@ -17,6 +17,8 @@ def checked_seed(seed: Any) -> int:
 
 def shuffle(source: Source, options: Mapping[str, Any], seed: int) -> tuple[Source, dict[str, Any]]:
     """The shuffled lines, and the options that read them. Lines are sorted first, so row order plays no part."""
+    if type(source) is not Source:
+        raise CoincideError("shuffled needs all lines on one machine. Write them as Parquet, and read that file.")
     import numpy as np
 
     from coincide_extension._curveball import trade_items

@@ -57,6 +57,24 @@ class Source:
         self.has_header = self._table.layout.has_header if isinstance(self._table, Grid) else True
         self.is_ragged = isinstance(self._table, Grid) and self._table.layout.is_ragged
 
+    def as_ragged(self) -> Source:
+        """The same file as a basket a line, so that its first line is neither a header nor a title."""
+        if not isinstance(self._table, Grid) or self.is_ragged:
+            return self
+        child = self._over(self._table.as_ragged())
+        child.has_header, child.is_ragged = bool(self._options.get("header")), True
+        return child
+
+    def run(self, query: str) -> Any:
+        """The rows of a query, as this engine's kind of table."""
+        return run(self.con, query)
+
+    def fetch(self, query: str) -> pd.DataFrame:
+        return run(self.con, query).df()
+
+    def rows(self, query: str) -> list[tuple[Any, ...]]:
+        return rows(self.con, query)
+
     def _open(self, name: str, ragged: bool, may_be_table: bool) -> Table:
         if name == "-":
             return formats.open_stream(self.con, None, self._options, ragged)
@@ -104,11 +122,11 @@ class Source:
         """A view over SQL of ours, on the same connection."""
         return self._over(create(self.con, "VIEW", query))
 
-    def _over(self, name: str) -> Source:
+    def _over(self, table: str | Table) -> Source:
         child = copy.copy(self)
         for cached in ("name", "_by_folded", "_usual_marks"):
             child.__dict__.pop(cached, None)
-        child._table, child._parent = SqlTable(self.con, name), self
+        child._table, child._parent = SqlTable(self.con, table) if isinstance(table, str) else table, self
         child.triplets, child.shape, child.is_ragged = None, None, False
         return child
 

@@ -4,6 +4,7 @@ import ast
 import datetime as dt
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -75,4 +76,4 @@ def call(macro: str, *arguments: Any, **options: Any) -> str:
 
 def measure_names() -> list[str]:
     """The measures that have a closed form."""
-    return [name.removeprefix("coin_") for name, m in _macros().items() if m.topic == "measures" and name[0] != "_"]
+    return re.findall(r"'(\w+)'", _macros()["_coin_closed_forms"].body)

@@ -46,20 +46,16 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
 CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
     WITH all_matches AS (FROM _coin_matches(effects, causes, windows, per)),
     matches AS (FROM _coin_observed_matches('all_matches', holes)),
+    matched AS (SELECT id_a AS id, position_a AS position FROM matches UNION SELECT id_b, position_b FROM matches),
+    unseen AS (SELECT grp, word, bit_or(h.holes) AS holes FROM query_table(holes) AS h GROUP BY grp, word),
     both_sides AS (
         SELECT *, 'a' AS role FROM query_table(effects) UNION ALL SELECT *, 'b' FROM query_table(causes)
     )
-    SELECT e.grp, e.name, e.role, e.moment,
-        EXISTS (
-            FROM matches AS m WHERE (e.id, e.position) = (m.id_a, m.position_a)
-            UNION ALL
-            FROM matches AS m WHERE (e.id, e.position) = (m.id_b, m.position_b)
-        ) AS coincided
+    SELECT e.grp, e.name, e.role, e.moment, m.id IS NOT NULL AS coincided
     FROM both_sides AS e
-    WHERE NOT EXISTS (
-        FROM query_table(holes) AS h
-        WHERE _coin_same_group(per, e.grp, h.grp) AND h.word = _coin_word(e.position) AND (h.holes & _coin_bit(e.position)) <> 0
-    );
+    LEFT JOIN matched AS m ON e.id = m.id AND e.position = m.position
+    LEFT JOIN unseen AS h ON e.grp IS NOT DISTINCT FROM h.grp AND _coin_word(e.position) = h.word
+    WHERE (coalesce(h.holes, 0) & _coin_bit(e.position)) = 0;
 
 -- From a user's rows to the step named `wanted`: 'rates', 'marked_events' or 'traits'. Only the steps that lead to it
 -- are bound. With `series_b`, that series is the only cause, and the focus the only other series.

@@ -13,18 +13,26 @@ CREATE MACRO _coin_poisson_tests(counted) AS TABLE
     LEFT JOIN solved AS y
         ON y.k = c.k_trigger AND y.n_own = c.n_b AND y.n_other = c.n_a AND y.width = c.width AND y.duration = c.duration;
 
--- The same by surrogates. A pair's repetitions are dealt out in batches of about equal work, so that no call of
+-- The values of a group as a list, in the order of `key`.
+CREATE MACRO _coin_list_by(value, key) AS
+    list(value ORDER BY key);
+
+-- A row for each multiple of `size` from 0 to below `bound`.
+CREATE MACRO _coin_each_multiple(size, bound) AS
+    unnest(range(0, bound, size));
+
+-- The Poisson test's columns by surrogates instead. A pair's repetitions are dealt out in batches of about equal work, so that no call of
 -- the kernel runs long. A repetition's random numbers depend only on the seed, the pair's events and its number.
 CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, reps, seed) AS TABLE
     WITH effect_lists AS (SELECT id, list(position) AS positions FROM query_table(effects) GROUP BY id),
     cause_lists AS (SELECT id, list(position) AS positions FROM query_table(causes) GROUP BY id),
     word_lists AS (
-        SELECT id, list_sort(list(word)) AS words, list(observed ORDER BY word) AS observed FROM query_table(all_words) GROUP BY id
+        SELECT id, list_sort(list(word)) AS words, _coin_list_by(observed, word) AS observed FROM query_table(all_words) GROUP BY id
     ),
     sized AS (
         SELECT *, 1 + 50000 // (n_a + n_b) AS batch FROM query_table(counted) WHERE k_precursor > 0
     ),
-    batches AS (SELECT *, unnest(range(0, reps::BIGINT, batch)) AS first_rep FROM sized),
+    batches AS (SELECT *, _coin_each_multiple(batch, reps::BIGINT) AS first_rep FROM sized),
     outcomes AS MATERIALIZED (
         SELECT c.id_a, c.id_b, _coin_udf_surrogates(
             a.positions, b.positions, coalesce(wa.words, []), coalesce(wa.observed, []), coalesce(wb.observed, []),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from coincide._errors import warn
 from coincide._network.objects import Network, Networks
 from coincide._network.select import Candidates, select, take_network_options
-from coincide._sql import defaults, identifier, literal, measure_names
+from coincide._sql import defaults, literal, measure_names
 
 if TYPE_CHECKING:
     from coincide._baskets import Baskets
@@ -39,12 +39,12 @@ def pair_network(baskets: Baskets, where: str | None, options: dict[str, Any]) -
     added = "".join(f", {value} AS {name}" for name, value in affinity.items() if name in named)
     pairs = baskets._query("coin_pairs", options)
     candidates = Candidates(
-        con=baskets._source.con,
+        source=baskets._source,
         nodes=f"SELECT item::VARCHAR AS name, * EXCLUDE (item, n) {items}",
         links=f"SELECT item_a::VARCHAR AS source, item_b::VARCHAR AS target, *{added}, {_EVIDENCE} AS _p {pairs}",
         hidden=("item_a", "item_b", "_p"),
         strongest="_p NULLS LAST, n_ab DESC, source, target",
-        per=identifier(baskets._source.column(per)) if per else None,
+        per=baskets._source.column(per) if per else None,
         directed=bool(options.get("directed")),
         advice="Try a looser `where`, such as p_value <= 0.05 (not corrected for many tests) or n_ab >= 1.",
     )

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from coincide._connection import run
 from coincide._errors import CoincideError, warn
 from coincide._network.build import assemble, read_nodes
 from coincide._network.objects import Network, Networks
 from coincide._options import SelectionOptions
+from coincide._sql import identifier
 
 if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
+    from coincide._source import Source
 
 DEFAULTS: dict[str, Any] = {"max_links": 5_000, "isolated": None, "mode": "tabs", "nodes": None}
 FEW_NODES = 100  # up to here, nodes without links are shown unless `isolated` says otherwise
@@ -23,7 +23,7 @@ MAX_GROUPS = 50
 class Candidates:
     """What an analysis offers a network. Both queries have `per`, if there is one, as a column."""
 
-    con: DuckDBPyConnection
+    source: Source
     nodes: str  # a query with `name` and attributes
     links: str  # a query with source, target and attributes
     hidden: tuple[str, ...]  # columns of `links` that only the condition needs
@@ -43,26 +43,28 @@ def select(candidates: Candidates, where: str, options: dict[str, Any]) -> Netwo
     if not hasattr(max_links, "__index__") or max_links < 1:
         raise CoincideError(f"max_links cannot be {max_links!r}. Use a whole number, 1 or more.")
     attributes, folder = read_nodes(given_nodes)
-    con, per = candidates.con, candidates.per
+    source, per = candidates.source, candidates.per and identifier(candidates.per)
     group = f"coalesce({per}::VARCHAR, '(blank)')" if per else "''"
     own = f"* EXCLUDE ({per})" if per else "*"
-    nodes = run(con, f"SELECT {group} AS _group, {own} FROM ({candidates.nodes}) ORDER BY {per or 1}, name").df()
+    nodes = source.fetch(
+        f"SELECT {group} AS _group, {own} FROM ({candidates.nodes}) ORDER BY {f'{per}, ' if per else ''}name"
+    )
     groups = list(dict.fromkeys(nodes["_group"])) or [""]
     if len(groups) > MAX_GROUPS:
         raise CoincideError(
             f"per gives {len(groups):,} groups, and a page holds {MAX_GROUPS}. Choose some groups first."
         )
 
-    left_out = ", ".join([*candidates.hidden, *([per] if per else [])])
-    links = run(
-        con,
-        f"""
-        SELECT {group} AS _group, count(*) OVER (PARTITION BY {group}) AS _wanted, * EXCLUDE ({left_out})
-        FROM ({candidates.links}) WHERE ({where}\n)
-        QUALIFY row_number() OVER (PARTITION BY {group} ORDER BY {candidates.strongest}) <= {int(max_links)}
-        ORDER BY {candidates.strongest}
-        """,
-    ).df()
+    links = source.fetch(f"""
+        WITH _chosen AS (SELECT {group} AS _group, * FROM ({candidates.links}) WHERE ({where}\n)),
+        _sizes AS (SELECT _group, count(*) AS _wanted FROM _chosen GROUP BY _group),
+        _ranked AS (
+            SELECT *, row_number() OVER (PARTITION BY _group ORDER BY {candidates.strongest}) AS _rank FROM _chosen
+        )
+        SELECT r.*, s._wanted FROM _ranked AS r JOIN _sizes AS s ON r._group = s._group
+        WHERE r._rank <= {int(max_links)}
+        ORDER BY r._rank
+    """).drop(columns=["_rank", *candidates.hidden, *([candidates.per] if per else [])])
 
     networks = {}
     for name in groups:

@@ -1,0 +1,24 @@
+"""Time and peak memory as the lines grow: Complete Journey by product type, repeated under new basket numbers."""
+
+import tempfile
+from collections.abc import Iterator
+
+import duckdb
+
+from benchmarks import data
+from benchmarks.measure import Row, alone, in_new_process
+
+
+def run() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        for millions in (1, 10, 100):
+            path = f"{folder}/lines.parquet"
+            with duckdb.connect() as con:
+                con.execute(f"CREATE TABLE once AS {data.BY_TYPE} ORDER BY basket LIMIT 1000000")
+                con.execute(f"COPY ({data.repeated('FROM once', millions)}) TO '{path}'")
+            code = f"""
+import coincide
+con = coincide.connect(config={{"memory_limit": "8GB"}})
+con.execute("CREATE TABLE result AS FROM coin_counts('{path}')")
+"""
+            yield alone(f"`coin_counts` from Parquet, {millions} million lines", *in_new_process(code))

@@ -1,0 +1,109 @@
+import shutil
+
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+import coincide
+from support.parity import CASES, COLUMNS, assert_same, lines
+from support.spark import local_cluster
+
+pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+
+
+@pytest.fixture(scope="module")
+def spark(require, tmp_path_factory):
+    require(shutil.which("java"), "Java 17")
+    # Tiny data: compiling each stage, and planning it again as it runs, would be nearly all of the time.
+    quick = {"spark.sql.codegen.wholeStage": "false", "spark.sql.codegen.factoryMode": "NO_CODEGEN"}
+    quick |= {f"spark.{role}.extraJavaOptions": "-XX:TieredStopAtLevel=1" for role in ("driver", "executor")}
+    session = local_cluster(tmp_path_factory.mktemp("spark"), **quick)
+    yield session
+    session.stop()
+
+
+def on_spark(spark, frame):
+    return spark.createDataFrame(pa.Table.from_pandas(frame, preserve_index=False))
+
+
+@pytest.fixture(scope="module")
+def both(spark):
+    return coincide.baskets(on_spark(spark, lines()), **COLUMNS), coincide.baskets(lines(), **COLUMNS)
+
+
+def compare(both, method, *arguments, **options):
+    remote, local = (getattr(data, method)(*arguments, **options) for data in both)
+    assert type(remote).__module__.startswith("pyspark")
+    assert_same(remote.columns, remote.collect(), local)
+    return remote
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("items", {"per": "store", "present": "qty"}),
+        ("occurrences", {"quantity": "qty"}),
+        (
+            "pairs",
+            {**CASES[1], "alternative": "two-sided", "measures": ["llr", "conditional_degree", "probable_degree"]},
+        ),
+        ("pairs", {**CASES[2], "adjust": "holm"}),
+        ("affinity", {**CASES[3], "all_intervals": True, "level": 0.9}),
+    ],
+)
+def test_baskets_equal_duckdb(both, method, options):
+    compare(both, method, **options)
+
+
+def test_a_network_equals_duckdb(both):
+    remote, local = (data.network("lift > 1 AND alpha_low < 0", max_links=5) for data in both)
+    pd.testing.assert_frame_equal(remote.links, local.links)
+    assert remote.omitted == local.omitted
+
+
+def test_bad_input(both):
+    with pytest.raises(coincide.CoincideError, match="more than max_pairs"):
+        both[0].counts(max_pairs=3)
+    with pytest.raises(coincide.CoincideError, match="level cannot be"):
+        both[0].affinity(level=3)
+    with pytest.raises(coincide.CoincideError, match="one machine"):
+        both[0].shuffled()
+
+
+def test_the_printed_query_equals_duckdb(spark, both):
+    on_spark(spark, lines()).createOrReplaceTempView("orders")
+    result = spark.sql(coincide.to_sql("orders", **COLUMNS, dialect="spark", analysis="metrics", **CASES[2]))
+    assert_same(result.columns, result.collect(), both[1].metrics(**CASES[2]))
+
+
+def test_scalar_functions_in_spark_sql(spark, con):
+    coincide.load(spark)
+    select = """
+        SELECT coin_lift(a, b, c, n) AS lift, coin_log10_p(a, b, c, n) AS p,
+            coin_p_value(a, b, c, n, test => 'haberman') AS h,
+            coin_alpha_interval(a, b, c, n, level => 0.9).low AS low, coin_eca_p(2, 18, 6, 1, n) AS eca
+        FROM (VALUES (35, 50, 70, 150), (5, 5, 9, 9), (61, 17554, 156, 101794), (NULL, 1, 1, 2)) AS t(a, b, c, n)
+        ORDER BY n
+    """
+    remote = spark.sql(select).collect()
+    for found, expected in zip(remote, con.execute(select).fetchall(), strict=True):
+        assert tuple(found) == tuple(value and pytest.approx(value) for value in expected)
+    with pytest.raises(Exception, match="Impossible counts"):
+        spark.sql("SELECT coin_alpha(id + 9, 2, 2, 4) FROM range(1)").collect()
+
+
+def test_events_equal_duckdb(spark):
+    rows = [
+        (s, t, None if (t * t + s) % 17 == 0 else (t * (s + 2) + t // 7) % 5 == 0) for s in range(3) for t in range(70)
+    ]
+    steps = pd.DataFrame(rows, columns=["series", "t", "hot"]).astype({"hot": "boolean"})
+    steps["day"] = [day.date() for day in pd.Timestamp("2020-01-01") + pd.to_timedelta(steps["t"], "D")]
+    stepped = [coincide.events(data, time="day", event="hot") for data in (on_spark(spark, steps), steps)]
+    compare(stepped, "eca", tolerance="2 days", lag=1, test="shuffle", reps=50)
+    listed = steps[steps["hot"].fillna(False)].assign(time=lambda frame: frame["t"] / 10)
+    compare(
+        [coincide.events(data, span=[0, 8]) for data in (on_spark(spark, listed), listed)],
+        "eca",
+        tolerance=0.2,
+        centered=True,
+    )
