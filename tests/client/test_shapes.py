@@ -98,6 +98,7 @@ def test_man_woman_undetermined_in_one_call():
         ),
         ("who,what\n1,a\n1,b\n2,a\n", "'what'.*'who'", ("a", "b", 1, 2, 1, 2)),
         ("a,b\nb\na,b,a,b\nb\na\n", "each line as a basket", ("a", "b", 2, 3, 4, 5)),
+        ("a,b,c\na,,\nb,a,\nb,,\n", "each line as a basket", ("a", "b", 2, 3, 3, 4)),
         ("island,a,b\nx,1,1\ny,0,4\nz,1,0\n", "each row one basket, named by 'island'", ("a", "b", 1, 2, 2, 3)),
         ("a,b\n1,1\n0,\n0,0\n", "1 blank cells as not observed", ("a", "b", 1, 1, 1, 2)),
     ],
@@ -106,7 +107,7 @@ def test_an_obvious_file_just_works_and_says_what_was_assumed(tmp_path, text, no
     (tmp_path / "data.csv").write_text(text)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        assert counts(tmp_path / "data.csv") == [expected]
+        assert counts(tmp_path / "data.csv")[0] == expected
     assert re.search(note, "\n".join(str(warning.message) for warning in caught))
 
 

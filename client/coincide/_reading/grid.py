@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
@@ -40,6 +41,8 @@ class Grid:
         fimi: bool = False,
     ) -> None:
         self._con, self._records, self._noted = con, records, set[str]()
+        self._given = options
+        self._origin: Grid | None = None
         self._head: list[Record] = []
         cells = 0
         for record in records():
@@ -52,6 +55,13 @@ class Grid:
         self.columns = dict.fromkeys(self.layout.names, "VARCHAR")
         above = [cells for line, cells in self._head if line < self.layout.start]
         self._header = above[-1] if self.layout.has_header else None
+
+    def as_ragged(self) -> Grid:
+        grid = copy.copy(self)
+        grid.layout = find_layout(self._head, self._given, True, False)
+        grid.columns, grid._header = dict.fromkeys(grid.layout.names, "VARCHAR"), None
+        grid._origin = self  # it owns the copy of standard input
+        return grid
 
     def _note(self, message: str) -> None:
         if message not in self._noted:

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -47,7 +47,7 @@ def complete(source: Source, layout: Layout, taken: Collection[str]) -> Layout:
     raise _puzzled(source, layout, free)
 
 
-def _long(source: Source, layout: Layout, free: dict[str, Sequence[Any]], certain: bool) -> Layout | None:
+def _long(source: Source, layout: Layout, free: Mapping[str, Sequence[Any]], certain: bool) -> Layout | None:
     basket = source.column(layout.basket) if layout.basket else _named(free, "basket", _BASKET)
     item = source.column(layout.item) if layout.item else _named(free, "item", _ITEM)
     if len(free) == 2 and not (basket and item):
@@ -65,9 +65,7 @@ def _long(source: Source, layout: Layout, free: dict[str, Sequence[Any]], certai
         if _AMOUNT.fullmatch(_plain(name)) and any(
             re.fullmatch(r"0([.,]0*)?|-[\d.,]+", str(value)) for value in values
         ):
-            warn(
-                f"Every row counts as present, also where {name!r} is 0 or less. To change that: --present {shlex.quote(name)}"
-            )
+            warn(f"Every row counts as present, also where {name!r} is 0 or less. Or add --present {shlex.quote(name)}")
     return replace(layout, shape="long", basket=basket, item=item)
 
 
@@ -82,7 +80,7 @@ def _named(columns: Collection[str], exact: str, pattern: re.Pattern[str]) -> st
     return matches[0] if len(matches) == 1 else None
 
 
-def _row_names(free: dict[str, Sequence[Any]], fields: list[str] | None) -> str | None:
+def _row_names(free: Mapping[str, Sequence[Any]], fields: list[str] | None) -> str | None:
     """The first column, if it names the rows: by its header, by holding text, or by counting them."""
     name, values = next(iter(free.items()), ("", ()))
     if not name or name.lower() in map(str.lower, fields or ()) or len(set(values)) < len(values):
@@ -102,14 +100,14 @@ def _are_marks(values: Sequence[Any]) -> bool:
     return all(value is None or not str(value).strip() or _MARK.fullmatch(str(value).strip()) for value in set(values))
 
 
-def _is_matrix(columns: list[Sequence[Any]]) -> bool:
+def _is_matrix(columns: Sequence[Sequence[Any]]) -> bool:
     """Marks and numbers only, and absences in at least half of the columns, which a table of measurements lacks."""
     absence = re.compile(r"|0([.,]0*)?|false|no|n|none", re.IGNORECASE)
     with_absence = sum(any(absence.fullmatch(str(value).strip()) for value in set(values)) for values in columns)
     return len(columns) > 1 and all(map(_are_marks, columns)) and 2 * with_absence >= len(columns) + (len(columns) == 2)
 
 
-def _is_padded(sample: dict[str, Sequence[Any]]) -> bool:
+def _is_padded(sample: Mapping[str, Sequence[Any]]) -> bool:
     """Rows of different lengths, whose blanks all stand at the end."""
     filled = [
         [value is not None and str(value).strip() != "" for value in row] for row in zip(*sample.values(), strict=True)
@@ -124,15 +122,15 @@ def _assumed(layout: Layout, said: bool = False) -> Layout:
         warn(
             {
                 "lists": "Reading each line as a basket of items (--shape lists).",
-                "matrix": f"Reading a matrix (--shape matrix): each column is one {columns}, and each row one {rows}{named}. "
-                "--transpose swaps them.",
+                "matrix": f"Reading a matrix (--shape matrix): each column is one {columns}, "
+                f"and each row one {rows}{named}. --transpose swaps them.",
                 "survey": "Reading each row as a respondent, and the fields as answers (--shape survey).",
             }[str(layout.shape)]
         )
     return layout
 
 
-def _puzzled(source: Source, layout: Layout, free: dict[str, Sequence[Any]]) -> CoincideError:
+def _puzzled(source: Source, layout: Layout, free: Mapping[str, Sequence[Any]]) -> CoincideError:
     def example(name: str) -> str:
         value = next((str(value) for value in free.get(name, ()) if value is not None), "")
         return f"{name} ({value[:20]}{'...' * (len(value) > 20)})" if value else name

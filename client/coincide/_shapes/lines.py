@@ -50,18 +50,17 @@ def _typed(source: Source, labels: list[str | None], roles: Mapping[str, str], r
 
 def _long(source: Source, layout: Layout, roles: Mapping[str, str]) -> tuple[Source, dict[str, Any]]:
     used = (layout.basket, layout.item, *roles.values())
-    implied = {"present": name for name in source.columns if name.lower() == "present" and name not in used}
-    roles = {**implied, **roles}
+    for name in source.columns:
+        if name.lower() == "present" and name not in used:
+            roles = {"present": name, **roles}
     lines = _typed(source, [layout.basket, layout.item], roles, layout.basket)
     return lines, {"basket": layout.basket, "item": layout.item, **roles}
 
 
 def _split(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
     field = source.column(str(layout.field))
-    if source.columns[field].endswith("]"):
-        table = source
-    else:
-        table = _typed(source, [layout.id, field], roles, layout.id)
+    is_list = source.columns[field].endswith("]")
+    table = source if is_list else _typed(source, [layout.id, field], roles, layout.id)
     lines = table.derive("FROM " + call("coin_split", table.name, field, sep=layout.sep, id=layout.id))
     return _typed(lines, ["basket", "item"], roles, None)
 
@@ -69,7 +68,7 @@ def _split(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
 def _lists(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
     if layout.id not in (None, "1", "column1", *list(source.columns)[:1]):
         raise CoincideError("In lists, only the first cell of a line can name its basket: --id 1")
-    lists = source.as_lists()
+    lists = source.as_ragged().as_lists()
     basket, cells = ("cells[1]", "cells[2:]") if layout.id else ("row", "cells")
     table = lists.derive(f"SELECT {basket} AS id, {cells} AS cells FROM query_table({literal(lists.name)})")
     lines = table.derive("FROM " + call("coin_split", table.name, "cells", id="id"))
@@ -122,18 +121,18 @@ def _reading_cells(source: Source, table: str, select: str) -> list[tuple[Any, .
 
 
 def _sparse_matrix(source: Source, layout: Layout, above: str) -> Source:
-    """The stored cells, and one absent cell for each row and column so that the empty ones count."""
+    """The stored cells, and a line without an item for each basket, so that the empty ones count."""
     if layout.fields or layout.id or (layout.threshold or 0) < 0:
         raise CoincideError(
             "An array takes neither fields, id nor a negative threshold. Slice it first, or use a data frame."
         )
     assert source.triplets is not None and source.shape is not None
-    height, width = source.shape
+    ends, baskets = ("NULL, range", source.shape[1]) if layout.transpose else ("range, NULL", source.shape[0])
     return source.triplets.derive(f"""
         SELECT row AS basket, "column" AS item, nullif(value::DOUBLE, 'NaN') {above}
         FROM query_table({literal(source.triplets.name)})
         UNION ALL
-        SELECT {"NULL, range" if layout.transpose else "range, NULL"}, false FROM range({width if layout.transpose else height})
+        SELECT {ends}, false FROM range({baskets})
     """)
 
 
