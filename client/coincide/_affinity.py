@@ -1,14 +1,19 @@
 """The affinity of one 2x2 table."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
-from functools import cache
-from threading import Lock
+from typing import TYPE_CHECKING, Any
 
-from duckdb import DuckDBPyConnection
-
-from coincide._connection import connect, run
+from coincide._connection import ensure_loaded, run
 from coincide._errors import CoincideError
 from coincide._sql import call, literal
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from matplotlib.figure import Figure
+
+_MOST_COUNTS = 5_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -63,19 +68,42 @@ def affinity(
     counts = {"n_ab": n_ab, "n_a": n_a, "n_b": n_b, "n": n}
     if any(value is None for value in counts.values()):
         raise CoincideError(f"A count is missing from {counts}. Give all four.")
-    columns = ", ".join(f"{literal(value)} AS {name}" for name, value in counts.items())
-    query = f"""
-        WITH one AS (SELECT 1 AS grp, 1 AS item_a, 2 AS item_b, {columns}, 1 AS family, false AS is_mirror)
+    return Affinity(**_solved(literal(n_ab), n_a, n_b, n, method, level, cap, all_intervals).to_pylist()[0])
+
+
+def plot_intervals(
+    n_a: int, n_b: int, n: int, *, method: str = "blaker", level: float = 0.95, cap: float | None = None
+) -> Figure:
+    """Alpha, its median interval and its confidence interval for every n_ab that these margins allow."""
+    from coincide._plots.affinity import intervals
+
+    low, high = max(0, n_a + n_b - n), min(n_a, n_b)
+    if not 0 < high - low <= _MOST_COUNTS:
+        raise CoincideError(
+            f"To be plotted, the margins must allow from 2 to {_MOST_COUNTS:,} values of n_ab. Check them."
+        )
+    table = _solved(f"unnest(range({literal(low)}, {literal(high + 1)}))", n_a, n_b, n, method, level, cap, False)
+    return intervals(table.to_pandas(), f"n_a = {n_a}, n_b = {n_b}, n = {n}", method, level)
+
+
+def plot_coverage(n_a: int, n_b: int, n: int, *, level: float = 0.95) -> Figure:
+    """How often each of the four intervals holds the true alpha, along alpha and as a histogram."""
+    from coincide._plots.affinity import coverage
+
+    table = _fetched(f"FROM {call('coin_coverage', n_a, n_b, n, level=level)} ORDER BY alpha")
+    return coverage(table.to_pandas(), f"n_a = {n_a}, n_b = {n_b}, n = {n}", level)
+
+
+def _solved(n_ab: str, n_a: int, n_b: int, n: int, *options: Any) -> pa.Table:
+    """The affinity of each n_ab that the SQL gives."""
+    counts = f"{n_ab} AS n_ab, {literal(n_a)} AS n_a, {literal(n_b)} AS n_b, {literal(n)} AS n"
+    return _fetched(f"""
+        WITH given AS (SELECT 1 AS grp, 1 AS item_a, 2 AS item_b, {counts}, 1 AS family, false AS is_mirror)
         SELECT * EXCLUDE (item_a, item_b, q_value), coin_alpha_loglik(n_ab, n_a, n_b, n, alpha) AS loglik
-        FROM {call("_coin_affinity_pairs", "one", None, "none", method, level, cap, all_intervals)}
-    """
-    con, lock = _shared_connection()
-    with lock:
-        result = run(con, query)
-        return Affinity(**dict(zip(result.columns, result.fetchall()[0], strict=True)))
+        FROM {call("_coin_affinity_pairs", "given", None, "none", *options)}
+        ORDER BY n_ab
+    """)
 
 
-@cache
-def _shared_connection() -> tuple[DuckDBPyConnection, Lock]:
-    """Loading the macros takes far longer than solving a table, so calls share a connection."""
-    return connect(), Lock()
+def _fetched(query: str) -> pa.Table:
+    return run(ensure_loaded(None), query).to_arrow_table()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from coincide._connection import rows, run
+from coincide._engines import open_source
 from coincide._errors import unknown
 from coincide._matrix import square_matrix
 from coincide._network.from_pairs import pair_network
@@ -29,6 +29,7 @@ from coincide._sql import call, identifier, literal, texts
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
@@ -38,7 +39,8 @@ class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
 class Baskets:
     """Baskets of items, ready to analyse. Made by `coincide.baskets`.
 
-    Methods take the options of their SQL macros, run at once, and return DuckDB relations.
+    Methods take the options of their SQL macros, run at once, and return DuckDB relations, or Spark
+    DataFrames if the data is one.
     """
 
     def __init__(self, source: Source, layout: Layout, options: Mapping[str, Any]) -> None:
@@ -89,6 +91,36 @@ class Baskets:
         """
         return pair_network(self, where, dict(options))
 
+    def plot_heatmap(
+        self,
+        measure: str = "alpha",
+        *,
+        scale: str = "balanced",
+        values: bool = False,
+        mask: float | None = None,
+        **options: Any,
+    ) -> Figure:
+        """A heat map of `matrix(measure)`, with like items together.
+
+        A signed measure's `scale` is "balanced" on zero, or fitted to the "data". `values` writes the numbers in, and
+        `mask=0.05` blanks the pairs whose two-sided q_value is above that.
+        """
+        from coincide._plots.baskets import plot_heatmap
+
+        return plot_heatmap(self, measure, scale, values, mask, options)
+
+    def plot_forest(self, top: int = 20, **options: Unpack[AffinityOptions]) -> Figure:
+        """Alpha with its interval for the `top` pairs by p-value. Capped estimates are open diamonds."""
+        from coincide._plots.baskets import plot_forest
+
+        return plot_forest(self, top, dict(options))
+
+    def plot_dendrogram(self, measure: str = "jaccard", *, linkage: str = "average", **options: Any) -> Figure:
+        """A tree of the items, by the distance that any measure gives. `linkage` is one of SciPy's methods."""
+        from coincide._plots.baskets import plot_dendrogram
+
+        return plot_dendrogram(self, measure, linkage, options)
+
     def shuffled(self, seed: int = 0) -> Baskets:
         """A null model: the same baskets with items traded at random.
 
@@ -102,7 +134,7 @@ class Baskets:
         lines, options = self._lines({})
         basket, item = (identifier(options[name]) for name in ("basket", "item"))
         query = f"SELECT count(DISTINCT {basket}), count(DISTINCT {item}) FROM query_table({literal(lines.name)})"
-        [(baskets, items)] = rows(lines.con, query)
+        [(baskets, items)] = lines.rows(query)
         given = "".join(f", {name}={value!r}" for name, value in self._options.items())
         return f"Baskets: {baskets:,} baskets of {items:,} items{given}"
 
@@ -121,7 +153,7 @@ class Baskets:
         return "FROM " + call(macro, lines.name, **given)
 
     def _run(self, macro: str, options: Mapping[str, Any]) -> DuckDBPyRelation:
-        return run(self._source.con, self._query(macro, options))
+        return self._source.run(self._query(macro, options))  # type: ignore[no-any-return]
 
     def _resolved(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """Options with columns as the source spells them, and focus items as text."""
@@ -159,4 +191,4 @@ def baskets(
     whole_lines = layout.possible_shapes() == ["lists"] and not layout.field
     if whole_lines and layout.sep:
         reading["delimiter"] = layout.sep
-    return Baskets(Source(data, con, ragged=whole_lines, **reading), layout, given)
+    return Baskets(open_source(data, con, ragged=whole_lines, **reading), layout, given)

@@ -107,5 +107,5 @@ class EcaOptions(WindowOptions, total=False):
     adjust: str
 
 
-class EventNetworkOptions(EcaOptions, SelectionOptions, total=False):  # type: ignore[misc]  # both have `seed`
-    pass
+class EventNetworkOptions(EcaOptions, SelectionOptions, total=False):
+    """Those of `eca` and of a network, which share `seed`."""

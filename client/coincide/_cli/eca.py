@@ -1,27 +1,22 @@
 """The `eca` command."""
 
-import inspect
-from pathlib import Path
 from typing import Any
 
 import coincide
 from coincide._cli.baskets import File
-from coincide._cli.flags import FLAGS, split_commas, take, with_flags
+from coincide._cli.flags import FLAGS, keyword_defaults, split_commas, take, with_flags
 from coincide._cli.network import NETWORK_FLAGS, deliver, is_network_file, network_options
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
+from coincide._cli.plots import write_plot
 from coincide._cli.reading import READ_FLAGS, reading_options
-from coincide._cli.terminal import report, with_progress
+from coincide._cli.terminal import with_progress
 from coincide._connection import rows, temporary_name
 from coincide._errors import CoincideError
 from coincide._events import STRONGEST_FIRST
 from coincide._options import WindowOptions
 from coincide._sql import defaults, identifier
 
-_LAYOUT_FLAGS = {
-    name: parameter.default
-    for name, parameter in inspect.signature(coincide.events).parameters.items()
-    if name not in ("data", "con", "reading")
-}
+_LAYOUT_FLAGS = {name: default for name, default in keyword_defaults(coincide.events).items() if name != "con"}
 _ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precursor", "q_trigger")
 
 
@@ -35,12 +30,10 @@ _ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precu
         "plot": None,
         **NETWORK_FLAGS,
     },
-    threshold=FLAGS["quantile"]._replace(
-        metavar="X", help="Events lie beyond this value instead. For one field: FIELD=X."
-    ),
+    threshold=FLAGS["quantile"]._replace(metavar="X", help="Events lie beyond this value. For one field: FIELD=X."),
     test=FLAGS["test"]._replace(help="poisson, shuffle or waiting_time."),
     output=FLAGS["output"]._replace(help="Write a .csv, .parquet, .json or .duckdb file, or the network as .html."),
-    plot=FLAGS["plot"]._replace(help="Also draw the events of the first pair, as .png, .svg or .pdf."),
+    plot=FLAGS["plot"]._replace(help="Also draw the first pair's events, or the network, as .png, .svg or .pdf."),
 )
 def eca(file: File, **options: Any) -> None:
     """Find which events follow which, for every ordered pair of series, the strongest first."""
@@ -48,15 +41,12 @@ def eca(file: File, **options: Any) -> None:
     for path in (flags["output"], plot):
         protect_input(path, file, options["nodes"])
     layout = take(options, _LAYOUT_FLAGS)
-    layout |= {name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")}
-    events = coincide.events(
-        file, **layout | {"fields": split_commas(layout["fields"])}, **reading_options(options, flags)
-    )
+    layout.update({name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")})
+    layout["fields"] = split_commas(layout["fields"])
+    events = coincide.events(file, **layout, **reading_options(options, flags))
     con, per = events._source.con, events._options.get("per")
     if is_network_file(flags["output"]):
-        if plot:
-            raise CoincideError("--plot draws a pair of the table. Run it apart from the network.")
-        deliver(con, lambda: events.network(flags["where"], **network_options(options)), flags)
+        deliver(con, lambda: events.network(flags["where"], **network_options(options)), flags, plot)
         return
 
     output = Output(**flags)
@@ -67,17 +57,11 @@ def eca(file: File, **options: Any) -> None:
     order = f"{STRONGEST_FIRST}, series_a, series_b" + (f", {identifier(per)}" if per else "")
     output.send(con, f"FROM {result}", name="eca", order=order, essential=(*_ESSENTIAL, per or ""))
     if plot:
-        first = f"SELECT series_a::TEXT, series_b::TEXT FROM {result} WHERE ({output.where or 'true'}\n) ORDER BY {order} LIMIT 1"
-        _plot(events, rows(con, first), take(options, WindowOptions.__annotations__), plot)
-
-
-def _plot(events: coincide.Events, pairs: list[tuple[Any, ...]], window: dict[str, Any], path: Path) -> None:
-    from coincide._plots.canvas import save
-
-    if not pairs:
-        raise CoincideError("There is no pair to plot. Check the columns and loosen the filters.")
-    save(events.plot(*pairs[0], **window), path)
-    report("Wrote", str(path))
+        shown = f"FROM {result} WHERE ({output.where or 'true'}\n) ORDER BY {order}"
+        first = rows(con, f"SELECT series_a::VARCHAR, series_b::VARCHAR {shown} LIMIT 1")
+        if not first:
+            raise CoincideError("There is no pair to plot. Check the columns and loosen the filters.")
+        write_plot(events.plot(*first[0], **take(options, WindowOptions.__annotations__)), plot)
 
 
 def _by_field(values: list[str] | None) -> Any:

@@ -29,6 +29,7 @@ FLAGS = {
         shape=(str, "NAME", "long, lists, matrix or survey. An obvious one is detected."),
         basket=(str, "COLUMN", "The column that names the basket: an order, a site, a respondent."),
         item=(str, "COLUMN", "The column that names the item."),
+        n_items=(int, "N", "FILE holds counts made elsewhere, of this many items."),
         field=(str, "COLUMN", "The column with several items in each cell."),
         sep=(str, "TEXT", "What separates the items of a cell or a line."),
         id=(str, "COLUMN", "The column that names each row's basket; else rows are numbered."),
@@ -121,6 +122,17 @@ FLAGS = {
         },
     ),
     **_panel(
+        "Plot",
+        plot=(Path, "FILE", "Also draw the result, as .png, .svg or .pdf."),
+        plot_kind=(str, "NAME", "heatmap, dendrogram or forest."),
+        measure=(str, "NAME", "The measure of a heat map or dendrogram."),
+        scale=(str, "NAME", "A heat map's colours: balanced on zero, or fitted to the data."),
+        values=(bool, None, "Write the numbers into a heat map."),
+        mask=(float, "Q", "Blank the pairs of a heat map whose q_value is above this."),
+        linkage=(str, "NAME", "How a dendrogram joins clusters: average, complete, single, ward and so on."),
+        top=(int, "N", "How many pairs a forest plot shows."),
+    ),
+    **_panel(
         "Output",
         where=(str, "SQL", "Keep the rows that meet a condition, such as 'q_value <= 0.05'."),
         limit=(int, "N", "At most this many rows. A table on screen shows 20 unless told."),
@@ -128,7 +140,11 @@ FLAGS = {
         output=(Path, "FILE", "Write a .csv, .parquet, .json or .duckdb file instead."),
         table=(str, "NAME", "The table to create in a .duckdb file; the command's name if not given."),
         replace=(bool, None, "Replace that table if it exists."),
-        plot=(Path, "FILE", "Also draw the result, as .png, .svg or .pdf."),
+        emit_sql=(
+            str,
+            "DIALECT",
+            "Print a query for postgres, spark, trino, bigquery or snowflake. FILE names the table.",
+        ),
         raw=(bool, None, "Leave CSV text that starts like a formula as it is."),
     ),
 }
@@ -154,6 +170,12 @@ def with_flags(flags: Mapping[str, Any], **overrides: Flag) -> Callable[[Command
         return command
 
     return decorate
+
+
+def keyword_defaults(function: Callable[..., Any]) -> dict[str, Any]:
+    """A function's parameters that have defaults."""
+    parameters = inspect.signature(function).parameters.values()
+    return {parameter.name: parameter.default for parameter in parameters if parameter.default is not parameter.empty}
 
 
 def take(options: dict[str, Any], names: Any) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from coincide._cli.baskets import ESSENTIAL, INPUT_FLAGS, File, open_baskets
 from coincide._cli.flags import FLAGS, split_commas, take, with_flags
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
+from coincide._cli.plots import write_plot
 from coincide._cli.terminal import report, with_progress
 from coincide._errors import CoincideError
 from coincide._network import build, select
@@ -34,6 +35,7 @@ _INTERVAL_FLAGS = {name: defaults("coin_affinity")[name] for name in ("method", 
         **NETWORK_FLAGS,
         **OUTPUT_FLAGS,
         "where": DEFAULT_WHERE,
+        "plot": None,
     },
     where=FLAGS["where"]._replace(
         panel="Network", help="Link the pairs that meet a condition on any measure or alpha."
@@ -49,7 +51,9 @@ def network(
 ) -> None:
     """Draw the pairs that go together as one HTML page, to explore and send on."""
     where, output = options.pop("where"), take(options, OUTPUT_FLAGS)
-    protect_input(output["output"], file, options["nodes"])
+    plot = options.pop("plot")
+    for path in (output["output"], plot):
+        protect_input(path, file, options["nodes"])
     baskets = open_baskets(file, options, output)
     if shuffled and "per" in baskets._options:
         raise CoincideError("--shuffled compares two networks, and --per makes more. Use one of them.")
@@ -62,7 +66,7 @@ def network(
         null: Any = baskets.shuffled(options["seed"]).network(where, **options)
         return Networks({"Observed": observed, "Null model": null}, mode="side", title=options.get("title"))
 
-    deliver(baskets._source.con, make, output)
+    deliver(baskets._source.con, make, output, plot)
 
 
 def network_options(options: dict[str, Any]) -> dict[str, Any]:
@@ -79,13 +83,17 @@ def is_network_file(path: Path | None) -> bool:
     return path is not None and path.suffix.lower() in SUFFIXES
 
 
-def deliver(con: DuckDBPyConnection, make: Callable[[], Network | Networks], flags: dict[str, Any]) -> None:
+def deliver(
+    con: DuckDBPyConnection, make: Callable[[], Network | Networks], flags: dict[str, Any], plot: Path | None
+) -> None:
     """Save the network, or send its links as any other result."""
     import pandas as pd
 
     output = None if is_network_file(flags["output"]) else Output(**flags)
     result = with_progress(con, make)
     report("Network", result.summary())
+    if plot:
+        write_plot(result.plot(), plot)
     if output is None:
         report("Wrote", str(result.save(flags["output"])))
         return
@@ -95,5 +103,5 @@ def deliver(con: DuckDBPyConnection, make: Callable[[], Network | Networks], fla
         links = result.links
     con.register("_coin_links", links)
     output.send(con, "FROM _coin_links", name="links", essential=("network", "source", "target", *ESSENTIAL))
-    if not output.output:
+    if not output.output and not plot:
         report("Note", "For the page, add -o network.html")

@@ -15,6 +15,7 @@ from coincide._files import replacing
 if TYPE_CHECKING:
     import igraph
     import pandas as pd
+    from matplotlib.figure import Figure
 
 SUFFIXES = (".html", ".htm", ".graphml", ".net")
 
@@ -53,6 +54,10 @@ class Network:
     def to_html(self) -> str:
         """The page that `save` writes."""
         return self._page().to_html()
+
+    def plot(self) -> Figure:
+        """A still picture, with the labels, sizes, colours and link widths of the page."""
+        return Networks({self.title or "": self}).plot()
 
     def to_igraph(self) -> igraph.Graph:
         """An igraph.Graph with every attribute. `coincide.network(graph)` goes the other way."""
@@ -125,6 +130,12 @@ class Networks(Mapping[str, Network]):
 
         networks = [page_data(network, name) for name, network in self.items()]
         return render({"title": self.title, "mode": self.mode, "networks": networks})
+
+    def plot(self) -> Figure:
+        """A still picture, with a panel for each network."""
+        from coincide._plots.network import picture
+
+        return picture(dict(self))
 
     def summary(self) -> str:
         """The size of each network."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,17 @@ from coincide._files import replacing
 
 try:
     import matplotlib
+    import matplotlib.patheffects
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 except ImportError as error:
     raise CoincideError("Plots need matplotlib. Install it with: pip install matplotlib") from error
 
+__all__ = ["BLUE", "COLOURS", "GREY", "RED", "Figure", "canvas", "matplotlib", "save", "shortened"]
+
 # Okabe and Ito's colours, which stay apart for the colour-blind.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")
+BLUE, RED = COLOURS[0], COLOURS[5]
 GREY = "#9aa3ad"
 SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -48,7 +53,16 @@ def canvas(width: float, height: float) -> Iterator[Figure]:
     """A new figure, in our style for as long as the block draws on it."""
     style: Any = _STYLE
     with matplotlib.rc_context(style):
-        yield _Figure(figsize=(width, height), layout="constrained")
+        figure = _Figure(figsize=(width, height), layout="constrained")
+        FigureCanvasAgg(figure)
+        yield figure
+
+
+def shortened(labels: Iterable[object]) -> list[str]:
+    """Labels on one line, of at most 40 characters."""
+    return [
+        text if len(text) <= 40 else text[:39] + "\u2026" for text in (" ".join(str(label).split()) for label in labels)
+    ]
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:

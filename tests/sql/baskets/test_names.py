@@ -80,7 +80,8 @@ def test_help_lists_every_public_macro_with_a_purpose(con):
 
 def test_a_source_may_be_a_view_over_another_macro(con):
     con.execute("""
-        CREATE OR REPLACE VIEW frequent AS FROM shop WHERE item IN (SELECT item FROM coin_items('shop', max_items := 2));
+        CREATE OR REPLACE VIEW frequent AS
+        FROM shop WHERE item IN (SELECT item FROM coin_items('shop', max_items := 2));
         CREATE OR REPLACE VIEW split AS FROM coin_split('frequent', 'item', id := 'basket')
     """)
     assert con.execute("FROM coin_counts('split')").fetchall() == [("a", "b", 2, 3, 2, 3)]

@@ -163,7 +163,8 @@ def test_the_two_forms_convert_and_agree(con):
     ],
 )
 def test_a_step_holds_the_events_before_the_next(con, times, options, expected):
-    query = f"WITH e AS (SELECT 1 AS series, unnest({times}) AS time) SELECT time || ' ' || event::INT FROM coin_to_series('e', {options})"
+    query = f"WITH e AS (SELECT 1 AS series, unnest({times}) AS time) "
+    query += f"SELECT time || ' ' || event::INT FROM coin_to_series('e', {options})"
     assert sorted(text for (text,) in con.execute(query).fetchall()) == expected
 
 

@@ -12,7 +12,8 @@ def store(con, rows):
 
 
 def test_the_papers_poisson_values(con):
-    query = "SELECT coin_eca_p(2, 18, 6, 1, 218), coin_eca_p(2, 6, 18, 1, 218), coin_eca_p(1, 2, 2, 0, 9), coin_eca_p(NULL, 1, 1, 1, 9)"
+    query = "SELECT coin_eca_p(2, 18, 6, 1, 218), coin_eca_p(2, 6, 18, 1, 218), "
+    query += "coin_eca_p(1, 2, 2, 0, 9), coin_eca_p(NULL, 1, 1, 1, 9)"
     assert con.execute(query).fetchall()[0] == pytest.approx((0.08495326, 0.07630266, None, None), abs=5e-9)
     assert con.execute("SELECT coin_eca_p(260, 1100, 1100, 1, 5000)").fetchall()[0][0] == pytest.approx(
         binom.sf(259, 1100, 1 - (1 - 1 / 5000) ** 1100)
@@ -35,7 +36,8 @@ def test_at_tolerance_0_shuffling_gives_the_hypergeometric_tail_of_the_observed_
 def rejections(con, test, make, tolerance=3):
     random = np.random.default_rng(1)
     store(con, [(site, name, t, True) for site in range(600) for name in "ab" for t in make(random)])
-    query = f"FROM coin_eca('marks', per := 'site', span := [0, 999], tolerance := {tolerance}, test := '{test}', reps := 199, focus := 'a')"
+    query = "FROM coin_eca('marks', per := 'site', span := [0, 999], "
+    query += f"tolerance := {tolerance}, test := '{test}', reps := 199, focus := 'a')"
     return con.execute(f"SELECT avg((p_precursor <= 0.05)::INT), avg((p_trigger <= 0.05)::INT) {query}").fetchall()[0]
 
 
@@ -58,7 +60,8 @@ def test_only_waiting_times_hold_the_level_when_events_cluster(con):
 
 def test_no_coincidence_gives_1_and_a_perfect_one_the_least_p(con):
     store(con, [(0, "a", 10, True), (0, "b", 500, True), *((1, name, t * t, True) for name in "ab" for t in range(30))])
-    query = "SELECT p_precursor FROM coin_eca('marks', per := 'site', span := [0, 999], test := ?, focus := 'a') ORDER BY site"
+    query = "SELECT p_precursor FROM coin_eca('marks', per := 'site', span := [0, 999], test := ?, focus := 'a')"
+    query += " ORDER BY site"
     for test in ("shuffle", "waiting_time"):
         assert con.execute(query, [test]).fetchall() == [(1,), (1 / 1001,)]
 

@@ -65,7 +65,8 @@ def test_bad_input(con, sites, call, message):
 
 def test_a_blank_answer_is_unobserved_for_its_field_only(con):
     con.execute(
-        "CREATE OR REPLACE TABLE poll(sex, vote, w) AS VALUES ('f', 'yes', 2), ('f', ' ', 3), ('m', 'no', 5), (NULL, 'yes', 7)"
+        "CREATE OR REPLACE TABLE poll(sex, vote, w) "
+        "AS VALUES ('f', 'yes', 2), ('f', ' ', 3), ('m', 'no', 5), (NULL, 'yes', 7)"
     )
     call = "coin_dichotomize('poll', ['sex', 'vote'])"
     assert ("sex:f", "vote:yes", 2, 2, 2, 7) in counts(con, call, ", weight := 'w'")

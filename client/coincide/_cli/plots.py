@@ -1,0 +1,45 @@
+"""The --plot flag."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from coincide._baskets import Baskets
+from coincide._cli.flags import keyword_defaults
+from coincide._cli.terminal import report
+from coincide._errors import unknown
+from coincide._sql import defaults
+
+_KINDS: dict[str, Callable[..., Any]] = {
+    "heatmap": Baskets.plot_heatmap,
+    "dendrogram": Baskets.plot_dendrogram,
+    "forest": Baskets.plot_forest,
+}
+# What each command draws unless told.
+_USUAL = {"counts": ("heatmap", "n_ab"), "pairs": ("heatmap", "pearson"), "affinity": ("forest", "alpha")}
+
+
+def plot_flags(command: str) -> dict[str, Any]:
+    if command not in _USUAL:
+        return {}
+    own = {name: default for draw in _KINDS.values() for name, default in keyword_defaults(draw).items()}
+    return {"plot": None, "plot_kind": _USUAL[command][0], **own, "measure": None}
+
+
+def plot_baskets(baskets: Baskets, command: str, flags: dict[str, Any], options: dict[str, Any]) -> Any:
+    """The figure that the flags ask for, with the analysis' own options."""
+    if flags["plot_kind"] not in _KINDS:
+        raise unknown("plot kind", flags["plot_kind"], _KINDS)
+    draw, usual = _KINDS[flags["plot_kind"]], defaults(f"coin_{command}")
+    if flags["plot_kind"] == "heatmap":
+        flags = {**flags, "measure": flags["measure"] or _USUAL[command][1]}
+    known = defaults("coin_affinity") if flags["plot_kind"] == "forest" else usual
+    changed = {name: value for name, value in options.items() if name in known and value != usual[name]}
+    return draw(baskets, **{name: flags[name] for name in keyword_defaults(draw) if flags[name] is not None}, **changed)
+
+
+def write_plot(figure: Any, path: Path) -> None:
+    from coincide._plots.canvas import save
+
+    save(figure, path)
+    report("Wrote", str(path))
