@@ -16,7 +16,7 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/mypy
 	export PATH="$(abspath $(BIN)):$$PATH"; cd client/viewer && npm ci --silent --no-audit --no-fund && npm run --silent lint
 
-bench: $(VENV)/.test $(VENV)/.bench
+bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(SUITES)
 
 $(BIN)/python:
