@@ -71,6 +71,7 @@ def test_tls_limits_and_a_clean_stop(shop, tmp_path, require):
             con.pgconn.send_query(slow.encode())
             server.process.terminate()
             assert server.process.wait(10) == 0
+            con.close()
         assert server.process.stderr.read().startswith("Stopped")
     assert shop.read_bytes() == before
     assert list(shop.parent.iterdir()) == [shop]

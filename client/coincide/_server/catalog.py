@@ -66,6 +66,9 @@ class Catalog:
             self._add("schemata", catalog_name=self.database, schema_name=name, schema_owner=self.user)
         for name, value in Settings({}, self.is_time_zone).values.items():
             self._add("pg_settings", name=name, setting=value)
+        for name, oid in CLASS_OIDS.items():
+            self._fact("oid", name, oid)
+            self._fact("oid", f"pg_catalog.{name}", oid)
         locale = {"encoding": 6, "datlocprovider": "c", "datcollate": "C", "datctype": "C"}
         self._add("pg_database", oid=5, datname=self.database, datdba=_OWNER, datallowconn=True, **locale)
         self._add("pg_roles", oid=_OWNER, rolname=self.user, rolcanlogin=True, rolinherit=True, rolconnlimit=-1)

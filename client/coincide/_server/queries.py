@@ -33,6 +33,16 @@ class Result:
     left: pa.RecordBatch | None = None
 
 
+def _open(cursor: DuckDBPyConnection, sql: str, values: list[Any]) -> Result:
+    # With parameters, only a relation streams in DuckDB 2, and only `execute` in 1.5.
+    modern = hasattr(duckdb.DuckDBPyRelation, "materialize")
+    source = cursor.sql(sql, params=values) if modern else cursor.execute(sql, values)
+    columns = [column(name, str(kind)) for name, kind, *_ in source.description]
+    reader = source.to_arrow_reader(max(2048, _BATCH_CELLS // max(len(columns), 4)))
+    first = next(reader, None)
+    return Result(cursor, columns, reader, first)
+
+
 class Queries:
     def __init__(self, database: Database, settings: Settings, seconds: float) -> None:
         self._database, self._settings, self._seconds = database, settings, seconds
@@ -91,13 +101,12 @@ class Queries:
         try:
             sql = self._checked(cursor, sql)
             try:
-                cursor.execute(sql, values)
-            except duckdb.ConversionException:
-                if (dates := list(map(without_offset, values))) == values:
+                return _open(cursor, sql, values)
+            except (duckdb.Error, OSError, pa.ArrowException) as error:
+                dates = list(map(without_offset, values))
+                if "Conversion Error" not in str(error) or dates == values:
                     raise
-                cursor.execute(sql, dates)
-            columns = [column(name, str(kind)) for name, kind, *_ in cursor.description]
-            return Result(cursor, columns, cursor.to_arrow_reader(max(2048, _BATCH_CELLS // max(len(columns), 4))))
+                return _open(cursor, sql, dates)
         except BaseException:
             self._release(cursor)
             raise

@@ -61,6 +61,10 @@ def _translate(sql: str, catalog: Catalog, settings: Settings) -> str:
     for node in reversed(list(tree.dfs())):  # children first
         if (new := _session_value(node, catalog, settings) or _replacement(node)) is not None:
             node.replace(new)
+    for output in list(tree.expressions):
+        if isinstance(vector := output.unalias(), exp.Column) and vector.name in _FROM_ZERO:  # shown as "1 2"
+            text = exp.Anonymous(this="array_to_string", expressions=[vector.copy(), exp.Literal.string(" ")])
+            output.replace(exp.alias_(text, output.alias_or_name, quoted=True))
     return tree.sql("duckdb")
 
 
@@ -143,6 +147,8 @@ def _replacement(node: exp.Expr) -> exp.Expr | None:
             return _call(node.name.lower(), *node.expressions)
         case exp.Anonymous() if node.name.lower() == "pg_get_keywords":
             return sqlglot.parse_one("(SELECT keyword_name AS word FROM duckdb_keywords())", dialect="duckdb")
+        case exp.Anonymous() if node.name.lower() == "json_build_object":
+            node.set("this", "json_object")
         case exp.RegexpLike():  # DuckDB's ~ must match the whole text
             return exp.Anonymous(this="regexp_matches", expressions=[node.this, node.expression])
         case exp.Format() if node.this.is_string:
