@@ -28,6 +28,7 @@ _FIXED = {
     "max_index_keys": "32",
     "bytea_output": "hex",
     "lc_collate": "C",
+    "default_table_access_method": "heap",
     "transaction_read_only": "on",
     "default_transaction_read_only": "on",
 }
