@@ -38,7 +38,7 @@ def _open(cursor: DuckDBPyConnection, sql: str, values: list[Any]) -> Result:
     modern = hasattr(duckdb.DuckDBPyRelation, "materialize")
     source = cursor.sql(sql, params=values) if modern else cursor.execute(sql, values)
     columns = [column(name, str(kind)) for name, kind, *_ in source.description]
-    reader = source.to_arrow_reader(max(2048, _BATCH_CELLS // max(len(columns), 4)))
+    reader: pa.RecordBatchReader = source.to_arrow_reader(max(2048, _BATCH_CELLS // max(len(columns), 4)))
     first = next(reader, None)
     return Result(cursor, columns, reader, first)
 

@@ -123,7 +123,7 @@ def _session_value(node: exp.Expr, catalog: Catalog, settings: Settings) -> exp.
             value = ["pg_catalog", *schemas] if "TRUE" in node.sql() else schemas
         case "current_setting" if node.expressions and node.expressions[0].name.lower() in settings.values:
             value = settings.values[node.expressions[0].name.lower()]
-        case "current_setting" if node.expressions and isinstance(node.expressions[0], exp.Parameter):
+        case "current_setting" if node.expressions and not node.expressions[0].is_string:
             known = ", ".join(f"{literal(key)}: {literal(text)}" for key, text in settings.values.items())
             return sqlglot.parse_one(f"(MAP {{{known}}})[lower({node.expressions[0].sql('duckdb')})]", dialect="duckdb")
         case _:
