@@ -20,7 +20,8 @@ CREATE MACRO _coin_affinity_pairs(counts, per, adjust, method, level, cap, all_i
     ),
     solved AS MATERIALIZED (FROM query_table(CASE WHEN all_intervals THEN 'every_interval' ELSE 'estimates' END)),
     described AS (
-        SELECT *, pow(10, log10_p) AS p_value, _coin_alpha_capped(n_ab, n_rarer, n_commoner, n, cap, alpha) AS alpha_capped,
+        SELECT *, pow(10, log10_p) AS p_value,
+            _coin_alpha_capped(n_ab, n_rarer, n_commoner, n, cap, alpha) AS alpha_capped,
             CASE
                 WHEN n_rarer = 0 THEN 'alpha is undefined: an item is in no basket'
                 WHEN n_commoner = n THEN 'alpha is undefined: an item is in every basket'

@@ -12,8 +12,8 @@ CREATE MACRO coin_affinity(
     WITH _coin_input AS (FROM query_table(source)),
     pair_counts AS MATERIALIZED (
         FROM _coin_pair_counts(
-            '_coin_input', basket, item, NULL, min_count, min_item_count, max_items, focus, directed, per, weight, present,
-            missing, max_basket_size, max_pairs
+            '_coin_input', basket, item, NULL, min_count, min_item_count, max_items, focus, directed,
+            per, weight, present, missing, max_basket_size, max_pairs
         )
     )
     FROM _coin_affinity_pairs('pair_counts', per, adjust, method, level, cap, all_intervals);

@@ -5,12 +5,15 @@ CREATE MACRO _coin_baskets(lines, weighted) AS TABLE
             WHEN NOT weighted THEN 1
             WHEN count(weight) < count(*) OR min(weight) < 0 OR NOT max(weight) < 1e15 THEN error(
                 'Basket ' || _coin_shown(basket) || ' has a weight that is NULL, negative or beyond 1e15 ('
-                || _coin_shown(CASE WHEN count(weight) < count(*) THEN NULL WHEN min(weight) < 0 THEN min(weight) ELSE max(weight) END)
+                || _coin_shown(CASE
+                    WHEN count(weight) < count(*) THEN NULL WHEN min(weight) < 0 THEN min(weight) ELSE max(weight)
+                END)
                 || '). Correct the weight, or leave the basket out.'
             )
             WHEN min(weight) < max(weight) THEN error(
                 'Basket ' || _coin_shown(basket) || ' has different weights, ' || min(weight)::VARCHAR || ' and '
-                || max(weight)::VARCHAR || '. A weight belongs to a whole basket; for amounts of items, use coin_occurrences.'
+                || max(weight)::VARCHAR
+                || '. A weight belongs to a whole basket; for amounts of items, use coin_occurrences.'
             )
             ELSE min(weight)
         END AS weight
@@ -42,6 +45,8 @@ CREATE MACRO _coin_plain_cells(lines, numbered_items, quantities, per) AS TABLE
         GROUP BY l.basket, i.id
     )
     SELECT block, id,
-        _coin_decimal(CASE WHEN present THEN weight * CASE WHEN quantities THEN greatest(quantity, 0) ELSE 1 END ELSE 0 END) AS amount,
+        _coin_decimal(
+            CASE WHEN present THEN weight * CASE WHEN quantities THEN greatest(quantity, 0) ELSE 1 END ELSE 0 END
+        ) AS amount,
         _coin_decimal(CASE WHEN present IS NULL THEN weight ELSE 0 END) AS unobserved
     FROM merged;

@@ -21,16 +21,21 @@ CREATE MACRO _coin_given_counts(source, per, n_items, min_count, directed) AS TA
             orders = 2 AND item_a > item_b AS is_mirror, orders = 1 AS both_in_focus
         FROM numbered
         WHERE CASE
-            WHEN copies > 1 OR item_a = item_b OR item_a IS NULL OR item_b IS NULL OR n_ab + n_a + n_b + n IS NULL THEN error(
-                'The pair ' || _coin_shown(item_a) || ', ' || _coin_shown(item_b) || ' is given twice, has a blank, or is one '
-                || 'item with itself. Give each pair one full row; if there are groups, name their column with per.'
+            WHEN copies > 1 OR item_a = item_b OR item_a IS NULL OR item_b IS NULL
+                OR n_ab + n_a + n_b + n IS NULL THEN error(
+                'The pair ' || _coin_shown(item_a) || ', ' || _coin_shown(item_b)
+                || ' is given twice, has a blank, or is one item with itself. '
+                || 'Give each pair one full row; if there are groups, name their column with per.'
             )
             WHEN k IS NULL OR k < items THEN error(
-                'n_items is ' || _coin_shown(k) || ', but the pairs hold ' || items::VARCHAR || ' items. Give the number that was counted.'
+                'n_items is ' || _coin_shown(k) || ', but the pairs hold ' || items::VARCHAR
+                || ' items. Give the number that was counted.'
             )
             ELSE _coin_checked(n_ab::DOUBLE, n_a::DOUBLE, n_b::DOUBLE, n::DOUBLE, n_ab >= min_count)
         END
     ),
     one_way AS (FROM checked WHERE NOT is_mirror),
     both_ways AS (FROM _coin_mirrored('one_way', true))
-    FROM query_table(_coin_require_at_least('min_count', min_count, 0) || CASE WHEN directed THEN 'both_ways' ELSE 'checked' END);
+    FROM query_table(
+        _coin_require_at_least('min_count', min_count, 0) || CASE WHEN directed THEN 'both_ways' ELSE 'checked' END
+    );

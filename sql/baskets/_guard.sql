@@ -20,9 +20,10 @@ CREATE MACRO _coin_guard(cells, margins, baskets, min_count, max_pairs) AS TABLE
     largest AS (SELECT basket, size FROM query_table(baskets) ORDER BY size DESC, basket LIMIT 1)
     SELECT CASE
         WHEN pairs > max_pairs AND (min_count = 0 OR (SELECT count(*) FROM by_block) > 0) THEN error(
-            'Up to ' || pairs::BIGINT::VARCHAR || ' pairs could result, more than max_pairs = ' || max_pairs::BIGINT::VARCHAR
-            || '. The largest basket is ' || _coin_shown(basket) || ', with ' || size::VARCHAR || ' lines. Narrow the analysis'
-            || ' with max_basket_size, min_count, min_item_count, max_items or focus, or raise max_pairs.'
+            'Up to ' || pairs::BIGINT::VARCHAR || ' pairs could result, more than max_pairs = '
+            || max_pairs::BIGINT::VARCHAR || '. The largest basket is ' || _coin_shown(basket) || ', with '
+            || size::VARCHAR || ' lines. Narrow the analysis with max_basket_size, min_count, min_item_count, '
+            || 'max_items or focus, or raise max_pairs.'
         )
         ELSE true
     END AS allowed

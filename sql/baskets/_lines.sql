@@ -7,23 +7,25 @@ CREATE MACRO _coin_is_present(value) AS
 CREATE MACRO _coin_presence_column(present, other_roles) AS
     CASE
         WHEN present IS NOT NULL THEN _coin_column(present)
-        WHEN list_contains(list_transform(other_roles, lambda name: lower(name::VARCHAR)), 'present') THEN 'true'
+        WHEN list_contains(list_transform(other_roles, lambda name: lower(name)), 'present') THEN 'true'
         ELSE 'true AS present, present'
     END;
 
 -- The user's rows under fixed names: grp, basket, item, present, weight, quantity.
 CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quantity) AS TABLE
-    SELECT l.grp, l.basket, l.item, l.weight::DOUBLE AS weight, l.quantity::DOUBLE AS quantity,
-        CASE WHEN _coin_is_present(l.quantity) IS NOT NULL THEN _coin_is_present(l.presence) END AS present
+    SELECT l.grp, l.line_basket AS basket, l.line_item AS item, l.line_weight::DOUBLE AS weight,
+        l.line_quantity::DOUBLE AS quantity,
+        CASE WHEN _coin_is_present(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence) END AS present
     FROM _coin_select(source,
-        _coin_needed_column('basket', basket) || ' AS basket, '
-        || _coin_needed_column('item', item) || ' AS item, '
+        _coin_needed_column('basket', basket) || ' AS line_basket, '
+        || _coin_needed_column('item', item) || ' AS line_item, '
         || coalesce(_coin_column(per), 'true') || ' AS grp, '
-        || coalesce(_coin_column(weight), '1') || ' AS weight, '
-        || coalesce(_coin_column(quantity), '1') || ' AS quantity, '
-        || _coin_presence_column(present, [basket, item, per, weight]) || ' AS presence'
+        || coalesce(_coin_column(weight), '1') || ' AS line_weight, '
+        || coalesce(_coin_column(quantity), '1') || ' AS line_quantity, '
+        || _coin_presence_column(present, [basket::VARCHAR, item::VARCHAR, per::VARCHAR, weight::VARCHAR])
+        || ' AS presence'
     ) AS l
-    WHERE l.basket IS NOT NULL;
+    WHERE l.line_basket IS NOT NULL;
 
 -- `lines` without the baskets that max_basket_size or listwise deletion leaves out.
 CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE

@@ -68,7 +68,8 @@ CREATE MACRO _coin_pair_counts(
     joint AS (FROM query_table(CASE WHEN _coin_is_plain(weight, quantity) THEN 'plain_joint' ELSE 'coded_joint' END)),
     joint_and_zeros AS (FROM _coin_with_zero_pairs('joint', 'allowed_margins', per)),
     one_way AS (
-        SELECT a.grp, a.item AS item_a, b.item AS item_b, j.n_ab, a.n_item - j.lost_a AS n_a, b.n_item - j.lost_b AS n_b,
+        SELECT a.grp, a.item AS item_a, b.item AS item_b, j.n_ab,
+            a.n_item - j.lost_a AS n_a, b.n_item - j.lost_b AS n_b,
             a.total - a.unobserved - b.unobserved + j.both_unobserved AS n,
             a.family, b.in_focus AS both_in_focus, false AS is_mirror
         FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j

@@ -10,8 +10,8 @@ CREATE MACRO coin_counts(
     WITH _coin_input AS (FROM query_table(source)),
     counts AS (
         FROM _coin_pair_counts(
-            '_coin_input', basket, item, NULL, min_count, min_item_count, max_items, focus, directed, per, weight, present,
-            missing, max_basket_size, max_pairs
+            '_coin_input', basket, item, NULL, min_count, min_item_count, max_items, focus, directed,
+            per, weight, present, missing, max_basket_size, max_pairs
         )
     )
     FROM _coin_result('counts', per, 'item_a, item_b, n_ab, n_a, n_b, n');

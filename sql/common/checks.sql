@@ -11,7 +11,9 @@ CREATE MACRO _coin_shown(value) AS
 CREATE MACRO _coin_require_choice(name, value, allowed) AS
     _coin_require(
         list_contains(allowed, value::VARCHAR),
-        format('{} cannot be {}. Use one of: {}.', name, _coin_shown(value), list_aggregate(allowed, 'string_agg', ', '))
+        format(
+            '{} cannot be {}. Use one of: {}.', name, _coin_shown(value), list_aggregate(allowed, 'string_agg', ', ')
+        )
     );
 
 -- Requires that an option is a finite number, `lowest` or more.

@@ -4,11 +4,17 @@ CREATE MACRO _coin_require_window(event, span, step, tolerance, lag, centered, g
     || _coin_require_length('given_tolerance', given_tolerance) || _coin_require_length('given_lag', given_lag)
     || _coin_require_choice('centered', centered, ['true', 'false'])
     || _coin_require_grid(span, step)
-    || _coin_require(span IS NULL OR event IS NULL, 'span is for rows that are events. With `event`, the rows themselves say what was observed.');
+    || _coin_require(
+        span IS NULL OR event IS NULL,
+        'span is for rows that are events. With `event`, the rows themselves say what was observed.'
+    );
 
 -- Requires that `span`, if given, has two ends, and that `step` has a length.
 CREATE MACRO _coin_require_grid(span, step) AS
-    _coin_require(span IS NULL OR list_count(_coin_texts(span)) = 2, 'span cannot be ' || _coin_shown(span) || '. Give [start, end].')
+    _coin_require(
+        span IS NULL OR list_count(_coin_texts(span)) = 2,
+        'span cannot be ' || _coin_shown(span) || '. Give [start, end].'
+    )
     || _coin_require(
         step IS NULL OR coalesce(try_cast(step AS DOUBLE), epoch(_coin_as_interval(step))) > 0,
         'step cannot be ' || _coin_shown(step) || '. Use a number or an INTERVAL above 0.'
@@ -21,8 +27,10 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
     step_counts AS (SELECT id, sum(bit_count(observed))::BIGINT AS steps FROM query_table(all_words) GROUP BY id),
     sides AS (
         SELECT s.grp, s.id, s.name, s.in_focus, coalesce(e.events, 0) AS as_effect, coalesce(c.events, 0) AS as_cause,
-            coalesce(o.steps, w.last + w.step_length) - w.delay AS duration, w.width, w.earliest, w.latest, w.last, w.step_length,
-            count(CASE WHEN s.in_focus THEN 1 END) OVER (PARTITION BY s.grp) * (count(*) OVER (PARTITION BY s.grp) - 1) AS family
+            coalesce(o.steps, w.last + w.step_length) - w.delay AS duration,
+            w.width, w.earliest, w.latest, w.last, w.step_length,
+            count(CASE WHEN s.in_focus THEN 1 END) OVER (PARTITION BY s.grp)
+                * (count(*) OVER (PARTITION BY s.grp) - 1) AS family
         FROM query_table(numbered_series) AS s
         LEFT JOIN effect_counts AS e ON s.id = e.id
         LEFT JOIN cause_counts AS c ON s.id = c.id
@@ -33,7 +41,8 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
     SELECT a.grp, a.id AS id_a, b.id AS id_b, a.name AS series_a, b.name AS series_b,
         a.as_effect - coalesce(lost_a.lost, 0) AS n_a, b.as_cause - coalesce(lost_b.lost, 0) AS n_b,
         coalesce(k.k_precursor, 0) AS k_precursor, coalesce(k.k_trigger, 0) AS k_trigger,
-        a.duration - coalesce(lost_steps.lost, 0) AS duration, a.width, a.earliest, a.latest, a.last, a.step_length, a.family
+        a.duration - coalesce(lost_steps.lost, 0) AS duration,
+        a.width, a.earliest, a.latest, a.last, a.step_length, a.family
     FROM sides AS a
     JOIN sides AS b ON _coin_same_group(per, a.grp, b.grp) AND a.id <> b.id
     LEFT JOIN _coin_coincidences(effects, causes, windows, holes, per) AS k ON k.id_a = a.id AND k.id_b = b.id
@@ -105,7 +114,9 @@ CREATE MACRO _coin_event_analysis(
     ),
     effects AS (FROM all_events WHERE in_focus AND NOT is_given),
     all_causes AS (FROM all_events WHERE may_cause AND NOT is_given),
-    given_causes AS (FROM _coin_conditioned('all_causes', 'all_events', 'numbered_series', 'given_windows', given, per)),
+    given_causes AS (
+        FROM _coin_conditioned('all_causes', 'all_events', 'numbered_series', 'given_windows', given, per)
+    ),
     causes AS (FROM query_table(CASE WHEN given IS NULL THEN 'all_causes' ELSE 'given_causes' END)),
     counted AS (FROM _coin_counted_pairs('numbered_series', 'effects', 'causes', 'windows', 'all_words', 'holes', per)),
     by_formula AS (FROM _coin_poisson_tests('counted')),
@@ -117,4 +128,6 @@ CREATE MACRO _coin_event_analysis(
     ),
     marked_events AS (FROM _coin_marked_events('effects', 'causes', 'windows', 'holes', per)),
     traits AS (FROM _coin_series_traits('all_events', 'numbered_series', 'all_words', 'windows'))
-    FROM query_table(_coin_require_window(event, span, step, tolerance, lag, centered, given_tolerance, given_lag) || wanted);
+    FROM query_table(
+        _coin_require_window(event, span, step, tolerance, lag, centered, given_tolerance, given_lag) || wanted
+    );

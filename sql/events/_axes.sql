@@ -30,11 +30,16 @@ CREATE MACRO _coin_grid_axis(ticks, per, step) AS TABLE
     )
     SELECT grp, moment, unit, scale, stride, 1 AS step_length, 0 AS slack, round(extent / stride)::BIGINT AS last,
         CASE
-            WHEN abs(steps - round(steps)) <= CASE WHEN unit = 'real' THEN 1e-3 ELSE 1e-9 END THEN round(steps)::BIGINT
+            WHEN abs(steps - round(steps)) <= CASE
+                WHEN unit = 'microseconds' AND step IS NOT NULL THEN 0.1  -- late readings, and daylight saving
+                WHEN unit = 'real' THEN 1e-3
+                ELSE 1e-9
+            END THEN round(steps)::BIGINT
             ELSE error(
                 'The time steps are irregular: ' || _coin_shown(moment) || ' is not a whole number of steps of '
                 || (stride / scale)::VARCHAR || CASE WHEN unit IN ('whole', 'real') THEN '' ELSE ' ' || unit END
-                || ' from the first. Give `step`, round the times, or leave out `event` and keep only the rows of events.'
+                || ' from the first. Give `step`, round the times, '
+                || 'or keep only the rows of events and analyse those.'
             )
         END AS position
     FROM scaled;
@@ -43,8 +48,10 @@ CREATE MACRO _coin_grid_axis(ticks, per, step) AS TABLE
 CREATE MACRO _coin_event_axis(ticks, per, span, step) AS TABLE
     WITH spans AS (
         SELECT grp,
-            CASE WHEN span IS NULL THEN min(tick) ELSE _coin_tick(_coin_texts(span)[1], unit, scale, min(moment)) END AS origin,
-            CASE WHEN span IS NULL THEN max(tick) ELSE _coin_tick(_coin_texts(span)[2], unit, scale, min(moment)) END AS finish,
+            CASE WHEN span IS NULL THEN min(tick)
+                ELSE _coin_tick(_coin_texts(span)[1], unit, scale, min(moment)) END AS origin,
+            CASE WHEN span IS NULL THEN max(tick)
+                ELSE _coin_tick(_coin_texts(span)[2], unit, scale, min(moment)) END AS finish,
             CASE
                 WHEN step IS NOT NULL THEN round(_coin_length_in_ticks('step', step, unit, scale))
                 WHEN unit IN ('real', 'microseconds') THEN 0
@@ -53,7 +60,8 @@ CREATE MACRO _coin_event_axis(ticks, per, span, step) AS TABLE
         FROM query_table(ticks)
         GROUP BY grp, unit, scale
     )
-    SELECT t.grp, t.moment, t.unit, t.scale, 1 AS stride, s.step_length, CASE WHEN t.unit = 'real' THEN 1 ELSE 0 END AS slack,
+    SELECT t.grp, t.moment, t.unit, t.scale, 1 AS stride, s.step_length,
+        CASE WHEN t.unit = 'real' THEN 1 ELSE 0 END AS slack,
         s.finish - s.origin AS last,
         CASE
             WHEN t.tick BETWEEN s.origin AND s.finish THEN t.tick - s.origin
@@ -75,7 +83,8 @@ CREATE MACRO _coin_in_positions(name, length, stepped, unit, scale, stride) AS
 CREATE MACRO _coin_whole_positions(name, length, positions, slack) AS
     CASE
         WHEN slack > 0 OR positions % 1 = 0 THEN least(round(positions), 1e18)::BIGINT
-        ELSE error(name || ' cannot be ' || _coin_shown(length) || ': it is not a whole number of time steps. Round it.')
+        ELSE error(name || ' cannot be ' || _coin_shown(length)
+            || ': it is not a whole number of time steps. Round it.')
     END;
 
 -- A row a group. A follows B when `earliest` <= position of A - position of B <= `latest`; `width` is the test's W.

@@ -28,7 +28,10 @@ CREATE MACRO _coin_tick(moment, unit, scale, alike) AS
                 ELSE epoch_us(_coin_wall_time(moment))
             END
         END,
-        error(_coin_shown(moment) || ' is not a finite time of the column''s kind (' || typeof(alike) || '). Correct it or leave it out.')
+        error(
+            _coin_shown(moment) || ' is not a finite time of the column''s kind (' || typeof(alike)
+            || '). Correct it or leave it out.'
+        )
     );
 
 -- A length of time as an INTERVAL; NULL for a number.
@@ -50,15 +53,18 @@ CREATE MACRO _coin_require_length(name, length) AS
 CREATE MACRO _coin_length_in_ticks(name, length, unit, scale) AS
     CASE
         WHEN coalesce(try_cast(length AS DOUBLE), epoch(_coin_as_interval(length))) = 0 THEN 0
-        WHEN unit IN ('whole', 'real', 'days') AND _coin_as_interval(length) IS NULL THEN try_cast(length AS DOUBLE) * scale
-        WHEN unit = 'months' AND _coin_as_interval(length) = to_months(_coin_months(length)::INTEGER) THEN _coin_months(length)
+        WHEN unit IN ('whole', 'real', 'days') AND _coin_as_interval(length) IS NULL
+            THEN try_cast(length AS DOUBLE) * scale
+        WHEN unit = 'months' AND _coin_as_interval(length) = to_months(_coin_months(length)::INTEGER)
+            THEN _coin_months(length)
         WHEN unit = 'days' AND _coin_months(length) = 0 THEN epoch(_coin_as_interval(length)) / 86400
         WHEN unit = 'microseconds' AND _coin_as_interval(length) IS NOT NULL AND _coin_months(length) = 0
             THEN round(epoch(_coin_as_interval(length)) * 1e6)
         ELSE error(name || ' cannot be ' || _coin_shown(length) || CASE
             WHEN unit IN ('whole', 'real') THEN ': the times are numbers. Give a number.'
             WHEN unit = 'months' THEN ': the times are whole months apart. Give an INTERVAL of months or years.'
-            WHEN _coin_months(length) > 0 THEN ': months differ in length, and the times are not whole months apart. Give it in days.'
+            WHEN _coin_months(length) > 0
+                THEN ': months differ in length, and the times are not whole months apart. Give it in days.'
             ELSE ': the times are timestamps, so it needs a unit. Give an INTERVAL, such as ''2 hours''.'
         END)
     END;
@@ -78,8 +84,15 @@ CREATE MACRO _coin_ticks(timed_rows, per, monthly, daily) AS TABLE
     ),
     units AS (
         SELECT grp,
-            CASE WHEN monthly AND same_hour AND same_day THEN 'months' WHEN daily AND same_hour THEN 'days' ELSE by_type END AS unit,
-            CASE WHEN by_type = 'real' THEN pow(10, 14 - ceil(log10(CASE WHEN magnitude > 0 THEN magnitude ELSE 1 END))) ELSE 1 END AS scale
+            CASE
+                WHEN monthly AND same_hour AND same_day THEN 'months'
+                WHEN daily AND same_hour THEN 'days'
+                ELSE by_type
+            END AS unit,
+            CASE
+                WHEN by_type = 'real' THEN pow(10, 14 - ceil(log10(CASE WHEN magnitude > 0 THEN magnitude ELSE 1 END)))
+                ELSE 1
+            END AS scale
         FROM traits
     )
     SELECT m.grp, m.moment, u.unit, u.scale, _coin_tick(m.moment, u.unit, u.scale, m.moment) AS tick

@@ -11,7 +11,8 @@ CREATE MACRO _coin_bit(place) AS
 -- A row for each word of a series, with a bit for each observed step. A step given twice must agree with itself.
 CREATE MACRO _coin_observed_words(placed) AS TABLE
     WITH words AS (
-        SELECT grp, id, _coin_word(position) AS word, min(name) AS name, min(moment) AS first_moment, max(moment) AS last_moment,
+        SELECT grp, id, _coin_word(position) AS word, min(name) AS name, min(moment) AS first_moment,
+            max(moment) AS last_moment,
             bit_or(CASE WHEN state THEN _coin_bit(position) ELSE 0 END) AS yes,
             bit_or(CASE WHEN NOT state THEN _coin_bit(position) ELSE 0 END) AS no,
             bit_or(CASE WHEN state IS NULL THEN _coin_bit(position) ELSE 0 END) AS unknown
@@ -22,15 +23,18 @@ CREATE MACRO _coin_observed_words(placed) AS TABLE
         CASE
             WHEN (yes & no) = 0 AND ((yes | no) & unknown) = 0 THEN yes | no
             ELSE error(
-                'Series ' || _coin_shown(name) || ' has a time step twice with different values, between ' || _coin_shown(first_moment)
-                || ' and ' || _coin_shown(last_moment) || '. Keep one row a step, or name the column that tells them apart with `per`.'
+                'Series ' || _coin_shown(name) || ' has a time step twice with different values, between '
+                || _coin_shown(first_moment) || ' and ' || _coin_shown(last_moment)
+                || '. Keep one row a step, or name the column that tells them apart with `per`.'
             )
         END AS observed
     FROM words;
 
 -- For each series and each word of its group: the steps that it observed, and the `holes` that only others did.
 CREATE MACRO _coin_all_words(observed_words, numbered_series, per) AS TABLE
-    WITH anywhere AS (SELECT grp, word, bit_or(observed) AS observed FROM query_table(observed_words) GROUP BY grp, word)
+    WITH anywhere AS (
+        SELECT grp, word, bit_or(observed) AS observed FROM query_table(observed_words) GROUP BY grp, word
+    )
     SELECT s.grp, s.id, a.word, coalesce(w.observed, 0) AS observed, a.observed - coalesce(w.observed, 0) AS holes
     FROM query_table(numbered_series) AS s
     JOIN anywhere AS a ON _coin_same_group(per, s.grp, a.grp)

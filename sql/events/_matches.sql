@@ -32,7 +32,8 @@ CREATE MACRO _coin_coincidences(effects, causes, windows, holes, per) AS TABLE
     whole_windows AS (FROM query_table(windows) WHERE (SELECT NOT found FROM any_holes)),
     holed_windows AS (FROM query_table(windows) WHERE (SELECT found FROM any_holes)),
     holed_matches AS (FROM _coin_matches(effects, causes, 'holed_windows', per))
-    SELECT id_a, id_b, count(CASE WHEN latest_cause THEN 1 END) AS k_precursor, count(CASE WHEN first_effect THEN 1 END) AS k_trigger
+    SELECT id_a, id_b, count(CASE WHEN latest_cause THEN 1 END) AS k_precursor,
+        count(CASE WHEN first_effect THEN 1 END) AS k_trigger
     FROM _coin_matches(effects, causes, 'whole_windows', per)
     GROUP BY id_a, id_b
     UNION ALL
@@ -45,7 +46,8 @@ CREATE MACRO _coin_conditioned(events, all_events, numbered_series, given_window
     WITH conditions AS (FROM query_table(all_events) WHERE is_given),
     known AS (
         SELECT CASE
-            WHEN NOT bool_or(is_given) THEN error('given cannot be ' || _coin_shown(given) || ': there is no such series. Check its spelling.')
+            WHEN NOT bool_or(is_given) THEN error('given cannot be ' || _coin_shown(given)
+                || ': there is no such series. Check its spelling, and that it is among the fields.')
             ELSE true
         END AS found
         FROM query_table(numbered_series)

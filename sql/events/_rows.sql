@@ -3,10 +3,11 @@ CREATE MACRO _coin_is_event(value) AS
     CASE
         WHEN try_cast(value AS DOUBLE) IN (0, 1) THEN try_cast(value AS DOUBLE) = 1
         WHEN value IS NULL OR isnan(try_cast(value AS DOUBLE)) THEN NULL
-        WHEN try_cast(value AS DOUBLE) IS NULL AND try_cast(value AS BOOLEAN) IS NOT NULL THEN try_cast(value AS BOOLEAN)
+        WHEN try_cast(value AS DOUBLE) IS NULL AND try_cast(value AS BOOLEAN) IS NOT NULL
+            THEN try_cast(value AS BOOLEAN)
         ELSE error(
             'The event column holds ' || _coin_shown(value) || '. It takes true, false, 1, 0 or NULL. '
-            || 'To turn measurements into events, use coin_binarize, or give `value` in place of `event`.'
+            || 'To turn measurements into events, use coin_binarize, or outside SQL give a quantile or a threshold.'
         )
     END;
 

@@ -9,9 +9,11 @@ CREATE MACRO _coin_poisson_tests(counted) AS TABLE
     SELECT c.*, x.p AS p_precursor, y.p AS p_trigger
     FROM query_table(counted) AS c
     LEFT JOIN solved AS x
-        ON x.k = c.k_precursor AND x.n_own = c.n_a AND x.n_other = c.n_b AND x.width = c.width AND x.duration = c.duration
+        ON x.k = c.k_precursor AND x.n_own = c.n_a AND x.n_other = c.n_b AND x.width = c.width
+            AND x.duration = c.duration
     LEFT JOIN solved AS y
-        ON y.k = c.k_trigger AND y.n_own = c.n_b AND y.n_other = c.n_a AND y.width = c.width AND y.duration = c.duration;
+        ON y.k = c.k_trigger AND y.n_own = c.n_b AND y.n_other = c.n_a AND y.width = c.width
+            AND y.duration = c.duration;
 
 -- The values of a group as a list, in the order of `key`.
 CREATE MACRO _coin_list_by(value, key) AS
@@ -21,13 +23,14 @@ CREATE MACRO _coin_list_by(value, key) AS
 CREATE MACRO _coin_each_multiple(size, bound) AS
     unnest(range(0, bound, size));
 
--- The Poisson test's columns by surrogates instead. A pair's repetitions are dealt out in batches of about equal work, so that no call of
--- the kernel runs long. A repetition's random numbers depend only on the seed, the pair's events and its number.
+-- Adds p_precursor and p_trigger by surrogates. A pair's repetitions are dealt out in batches of about equal work, so
+-- that no call of the kernel runs long. Their random numbers depend only on the seed and the pair's events.
 CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, reps, seed) AS TABLE
     WITH effect_lists AS (SELECT id, list(position) AS positions FROM query_table(effects) GROUP BY id),
     cause_lists AS (SELECT id, list(position) AS positions FROM query_table(causes) GROUP BY id),
     word_lists AS (
-        SELECT id, list_sort(list(word)) AS words, _coin_list_by(observed, word) AS observed FROM query_table(all_words) GROUP BY id
+        SELECT id, list_sort(list(word)) AS words, _coin_list_by(observed, word) AS observed FROM query_table(all_words)
+        GROUP BY id
     ),
     sized AS (
         SELECT *, 1 + 50000 // (n_a + n_b) AS batch FROM query_table(counted) WHERE k_precursor > 0
@@ -46,7 +49,8 @@ CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, re
         LEFT JOIN word_lists AS wb ON wb.id = c.id_b
     ),
     tallies AS (
-        SELECT id_a, id_b, sum(as_high.precursors) AS precursors, sum(as_high.triggers) AS triggers FROM outcomes GROUP BY id_a, id_b
+        SELECT id_a, id_b, sum(as_high.precursors) AS precursors, sum(as_high.triggers) AS triggers FROM outcomes
+        GROUP BY id_a, id_b
     )
     -- With no coincidence, every surrogate is at least as high.
     SELECT c.*,
@@ -57,14 +61,17 @@ CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, re
 -- Adds q_precursor and q_trigger. Each corrects over the ordered pairs of its group.
 CREATE MACRO _coin_adjust_both(tested, adjust) AS TABLE
     WITH precursor_ps AS (
-        SELECT grp, family, p_precursor AS p_value, count(*) AS tests FROM query_table(tested) GROUP BY grp, family, p_precursor
+        SELECT grp, family, p_precursor AS p_value, count(*) AS tests FROM query_table(tested)
+        GROUP BY grp, family, p_precursor
     ),
     trigger_ps AS (
-        SELECT grp, family, p_trigger AS p_value, count(*) AS tests FROM query_table(tested) GROUP BY grp, family, p_trigger
+        SELECT grp, family, p_trigger AS p_value, count(*) AS tests FROM query_table(tested)
+        GROUP BY grp, family, p_trigger
     )
     SELECT t.*, x.q_value AS q_precursor, y.q_value AS q_trigger
     FROM query_table(tested) AS t
-    LEFT JOIN _coin_adjusted('precursor_ps', adjust) AS x ON t.grp IS NOT DISTINCT FROM x.grp AND t.p_precursor = x.p_value
+    LEFT JOIN _coin_adjusted('precursor_ps', adjust) AS x
+        ON t.grp IS NOT DISTINCT FROM x.grp AND t.p_precursor = x.p_value
     LEFT JOIN _coin_adjusted('trigger_ps', adjust) AS y ON t.grp IS NOT DISTINCT FROM y.grp AND t.p_trigger = y.p_value;
 
 -- A row a series, for judging the Poisson test: the share of its time that its events' windows could cover, and

@@ -9,7 +9,8 @@ CREATE MACRO coin_binarize(
     WITH _coin_input AS (FROM query_table(source)),
     measured AS (
         FROM _coin_select('_coin_input',
-            _coin_require_choice('side', side, ['higher', 'lower']) || _coin_require_choice('strict', strict, ['true', 'false'])
+            _coin_require_choice('side', side, ['higher', 'lower'])
+            || _coin_require_choice('strict', strict, ['true', 'false'])
             || _coin_require(
                 try_cast(quantile AS DOUBLE) BETWEEN 0 AND 1,
                 format('quantile cannot be {}. Use a number from 0 to 1, such as 0.9.', _coin_shown(quantile))
@@ -19,7 +20,9 @@ CREATE MACRO coin_binarize(
                 format('threshold cannot be {}. Use a number.', _coin_shown(threshold))
             )
             || '*, nullif(' || _coin_needed_column('value', value) || '::VARCHAR::DOUBLE, ''NaN'') AS _coin_value, '
-            || coalesce('row(' || list_aggregate(list_transform(_coin_texts(series), lambda name: _coin_column(name)), 'string_agg') || ')', 'true')
+            || coalesce('row(' || list_aggregate(
+                list_transform(_coin_texts(series), lambda name: _coin_column(name)), 'string_agg'
+            ) || ')', 'true')
             || ' AS _coin_series'
         )
     ),
@@ -31,7 +34,8 @@ CREATE MACRO coin_binarize(
     )
     SELECT COLUMNS(lambda name: lower(name) <> 'event' AND NOT starts_with(name, '_coin_')),
         CASE
-            WHEN _coin_value = _coin_cut THEN NOT strict AND _coin_cut <> CASE WHEN side = 'higher' THEN _coin_lowest ELSE _coin_highest END
+            WHEN _coin_value = _coin_cut
+                THEN NOT strict AND _coin_cut <> CASE WHEN side = 'higher' THEN _coin_lowest ELSE _coin_highest END
             ELSE (_coin_value > _coin_cut) = (side = 'higher')
         END AS event
     FROM measured JOIN cuts USING (_coin_series);

@@ -10,7 +10,8 @@ CREATE MACRO coin_eca(
     WITH _coin_input AS (FROM query_table(source)),
     pair_rates AS (
         FROM _coin_event_analysis(
-            'rates', '_coin_input', series, "time", event, span, step, tolerance, lag, centered, given, given_tolerance, given_lag, per,
+            'rates', '_coin_input', series, "time", event, span, step, tolerance, lag, centered,
+            given, given_tolerance, given_lag, per,
             focus := focus, test := test, reps := reps, seed := seed, adjust := adjust
         )
     )

@@ -9,11 +9,12 @@ CREATE MACRO coin_eca_events(
     WITH _coin_input AS (FROM query_table(source)),
     pair_events AS (
         FROM _coin_event_analysis(
-            'marked_events', '_coin_input', series, "time", event, span, step, tolerance, lag, centered, given, given_tolerance,
-            given_lag, per, focus := series_a, series_b := series_b
+            'marked_events', '_coin_input', series, "time", event, span, step, tolerance, lag, centered,
+            given, given_tolerance, given_lag, per, focus := series_a, series_b := series_b
         )
     )
     FROM _coin_result('pair_events', per,
-        _coin_require(series_a::VARCHAR <> series_b::VARCHAR, 'Name two different series: series_a := ..., series_b := ...')
+        _coin_require(series_a::VARCHAR <> series_b::VARCHAR,
+            'Name two different series: series_a := ..., series_b := ...')
         || 'name AS series, role, moment AS time, coincided'
     );

@@ -1,6 +1,7 @@
 -- The Poisson test of event coincidence: the chance that k or more of n_own events have one of n_other in their window.
 --
--- `width` is the window's length and `duration` the observed time less the lag. NULL when n_own, width or duration is 0.
+-- `width` is the window's length and `duration` the observed time less the lag.
+-- NULL when n_own, width or duration is 0.
 CREATE MACRO coin_eca_p(k DOUBLE, n_own DOUBLE, n_other DOUBLE, width DOUBLE, duration DOUBLE) AS
     CASE
         WHEN k >= 0 AND k <= n_own AND n_other >= 0 AND width >= 0 AND duration >= 0

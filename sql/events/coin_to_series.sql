@@ -2,7 +2,9 @@
 --
 -- Columns: series, time, event. A step starts at its time and holds the events before the next. `step` is 1 for whole
 -- numbers and dates unless given; other times need it.
-CREATE MACRO coin_to_series(source, series := 'series', "time" := 'time', span := NULL, step := NULL, per := NULL) AS TABLE
+CREATE MACRO coin_to_series(
+    source, series := 'series', "time" := 'time', span := NULL, step := NULL, per := NULL
+) AS TABLE
     WITH _coin_input AS (FROM query_table(source)),
     timed_rows AS MATERIALIZED (FROM _coin_timed_rows('_coin_input', series, "time", NULL, per)),
     ticks AS (FROM _coin_ticks('timed_rows', per, false, false)),
@@ -12,10 +14,12 @@ CREATE MACRO coin_to_series(source, series := 'series', "time" := 'time', span :
         SELECT grp, unit, scale, last,
             CASE WHEN span IS NULL THEN min(moment) ELSE cast_to_type(_coin_texts(span)[1], min(moment)) END AS start,
             CASE
-                WHEN step IS NULL AND unit IN ('real', 'microseconds') THEN error('These times have no natural step. Give one: step := ...')
+                WHEN step IS NULL AND unit IN ('real', 'microseconds')
+                    THEN error('These times have no natural step. Give one: step := ...')
                 WHEN unit IN ('days', 'microseconds') AND _coin_months(step) > 0
                     THEN 28 * _coin_months(step) * CASE WHEN unit = 'days' THEN 1 ELSE 86400e6 END
-                ELSE _coin_whole_positions('step', step, _coin_length_in_ticks('step', coalesce(step::VARCHAR, '1'), unit, scale), slack)
+                ELSE _coin_whole_positions('step', step,
+                    _coin_length_in_ticks('step', coalesce(step::VARCHAR, '1'), unit, scale), slack)
             END AS shortest_step
         FROM axis
         GROUP BY grp, unit, scale, last, slack
@@ -31,13 +35,17 @@ CREATE MACRO coin_to_series(source, series := 'series', "time" := 'time', span :
         SELECT grp, unit, scale, start, last, cast_to_type(CASE
             WHEN unit = 'whole' THEN (try_cast(start AS BIGINT) + i * shortest_step::BIGINT)::VARCHAR
             WHEN unit = 'real' THEN ((_coin_tick(start, unit, scale, start) + i * shortest_step) / scale)::VARCHAR
-            WHEN typeof(start) = 'TIMESTAMP WITH TIME ZONE' THEN (try_cast(start AS TIMESTAMPTZ) + i * _coin_as_interval(step))::VARCHAR
-            ELSE (_coin_wall_time(start) + i * coalesce(_coin_as_interval(step), to_days(shortest_step::INTEGER)))::VARCHAR
+            WHEN typeof(start) = 'TIMESTAMP WITH TIME ZONE'
+                THEN (try_cast(start AS TIMESTAMPTZ) + i * _coin_as_interval(step))::VARCHAR
+            ELSE (
+                _coin_wall_time(start) + i * coalesce(_coin_as_interval(step), to_days(shortest_step::INTEGER))
+            )::VARCHAR
         END, start) AS begins
         FROM numbered
     ),
     offsets AS (
-        SELECT grp, begins, last, _coin_tick(begins, unit, scale, start) - _coin_tick(start, unit, scale, start) AS position
+        SELECT grp, begins, last,
+            _coin_tick(begins, unit, scale, start) - _coin_tick(start, unit, scale, start) AS position
         FROM grid
     ),
     grid_positions AS (FROM offsets WHERE position <= last),
@@ -53,4 +61,5 @@ CREATE MACRO coin_to_series(source, series := 'series', "time" := 'time', span :
         JOIN grid_positions AS g ON _coin_same_group(per, s.grp, g.grp)
         LEFT JOIN hits AS h ON s.grp IS NOT DISTINCT FROM h.grp AND s.name = h.name AND g.position = h.position
     )
-    FROM _coin_result('filled', per, _coin_require_grid(span, step) || 'name AS series, begins AS time, happened AS event');
+    FROM _coin_result('filled', per,
+        _coin_require_grid(span, step) || 'name AS series, begins AS time, happened AS event');

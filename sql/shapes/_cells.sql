@@ -4,7 +4,9 @@ CREATE MACRO _coin_basket_of_row(id) AS
 
 -- A list of columns as SQL. `pattern` stands for each, with {0} for its quoted name.
 CREATE MACRO _coin_each_column(names, pattern) AS
-    list_aggregate(list_transform(_coin_texts(names), lambda name: format(pattern, _coin_identifier(name))), 'string_agg', ', ');
+    list_aggregate(
+        list_transform(_coin_texts(names), lambda name: format(pattern, _coin_identifier(name))), 'string_agg', ', '
+    );
 
 -- A row for each cell of the `fields` (all but `id` if NULL): _coin_basket, _coin_field, _coin_cell as text, and the
 -- other columns.
@@ -28,7 +30,8 @@ CREATE MACRO _coin_unpivoted(source, id, fields) AS TABLE
 -- The distinct parts of a text or LIST cell, trimmed and without blanks. A NULL `sep` leaves text whole.
 CREATE MACRO _coin_parts(cell, sep) AS
     list_distinct(list_transform(
-        CASE WHEN typeof(cell) LIKE '%]' OR sep IS NULL THEN _coin_texts(cell) ELSE string_split(cell::VARCHAR, sep) END,
+        CASE WHEN typeof(cell) LIKE '%]' OR sep IS NULL THEN _coin_texts(cell)
+            ELSE string_split(cell::VARCHAR, sep) END,
         lambda part: nullif(trim(part, ' ' || chr(9) || chr(10) || chr(13) || chr(160)), '')
     ));
 

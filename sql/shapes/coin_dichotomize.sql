@@ -6,7 +6,9 @@ CREATE MACRO coin_dichotomize(source, fields, id := NULL, sep := NULL, answers :
     WITH _coin_input AS (FROM query_table(source)),
     _coin_cells AS MATERIALIZED (
         SELECT * EXCLUDE (_coin_cell), coalesce(_coin_parts(_coin_cell, sep), []) AS _coin_given,
-            list_filter(_coin_given, lambda part: answers IS NULL OR list_contains(_coin_texts(answers), part)) AS _coin_kept
+            list_filter(
+                _coin_given, lambda part: answers IS NULL OR list_contains(_coin_texts(answers), part)
+            ) AS _coin_kept
         FROM _coin_unpivoted('_coin_input', id, fields)
     ),
     _coin_offered AS (
@@ -15,7 +17,8 @@ CREATE MACRO coin_dichotomize(source, fields, id := NULL, sep := NULL, answers :
         GROUP BY _coin_field
     )
     SELECT _coin_basket AS basket,
-        _coin_field || ':' || unnest(_coin_or_null(CASE WHEN len(_coin_given) > 0 THEN _coin_kept ELSE _coin_all END)) AS item,
+        _coin_field || ':'
+            || unnest(_coin_or_null(CASE WHEN len(_coin_given) > 0 THEN _coin_kept ELSE _coin_all END)) AS item,
         CASE WHEN len(_coin_given) > 0 THEN true END AS present,
         * EXCLUDE (_coin_basket, _coin_field, _coin_given, _coin_kept, _coin_all)
     FROM query_table(_coin_require_sep(sep) || '_coin_cells') LEFT JOIN _coin_offered USING (_coin_field);

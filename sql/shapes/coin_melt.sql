@@ -13,13 +13,15 @@ CREATE MACRO coin_melt(source, id := NULL, fields := NULL, threshold := 0) AS TA
                 try_cast(_coin_cell AS DOUBLE), try_cast(trim(_coin_cell) AS BOOLEAN)::DOUBLE,
                 CASE WHEN lower(trim(_coin_cell)) = 'x' THEN 1 END,
                 error(format(
-                    'Column {} holds {}, which is no number, true or false. Name it as id, or list the items in fields.',
+                    'Column {} holds {}, which is no number, true or false. '
+                    || 'Name it as id, or list the items in fields.',
                     _coin_shown(_coin_field), _coin_shown(_coin_cell)
                 ))
             ) > threshold::DOUBLE
         END AS present,
         * EXCLUDE (_coin_basket, _coin_field, _coin_cell)
     FROM query_table(
-        _coin_require(isfinite(try_cast(threshold AS DOUBLE)), format('threshold cannot be {}. Use a number.', _coin_shown(threshold)))
+        _coin_require(isfinite(try_cast(threshold AS DOUBLE)),
+            format('threshold cannot be {}. Use a number.', _coin_shown(threshold)))
         || '_coin_cells'
     );

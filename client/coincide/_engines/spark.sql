@@ -24,7 +24,9 @@ CREATE MACRO _coin_ranked(tested) AS TABLE
         SELECT grp, rank_band, sum(tests) OVER (PARTITION BY grp ORDER BY rank_band) - tests AS earlier FROM band_sizes
     )
     SELECT t.*,
-        s.earlier + sum(t.tests) OVER (PARTITION BY t.grp, t.rank_band ORDER BY t.p_value ROWS UNBOUNDED PRECEDING) AS last_rank
+        s.earlier + sum(t.tests) OVER (
+            PARTITION BY t.grp, t.rank_band ORDER BY t.p_value ROWS UNBOUNDED PRECEDING
+        ) AS last_rank
     FROM banded AS t JOIN band_starts AS s ON t.grp IS NOT DISTINCT FROM s.grp AND t.rank_band = s.rank_band;
 
 -- The peak within a band, or that of the bands before it.
@@ -33,7 +35,9 @@ CREATE MACRO _coin_running_peak(stepped) AS TABLE
     band_peaks AS (SELECT grp, peak_band, max(height) AS height FROM banded GROUP BY grp, peak_band),
     band_starts AS (
         SELECT grp, peak_band,
-            max(height) OVER (PARTITION BY grp ORDER BY peak_band ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS earlier
+            max(height) OVER (
+                PARTITION BY grp ORDER BY peak_band ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+            ) AS earlier
         FROM band_peaks
     )
     SELECT t.*, greatest(s.earlier, max(t.height) OVER (PARTITION BY t.grp, t.peak_band ORDER BY t.place)) AS peak

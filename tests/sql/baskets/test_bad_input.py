@@ -21,6 +21,7 @@ def test_an_empty_table_gives_an_empty_result(con, macro, options):
     ("macro", "option", "message"),
     [
         ("coin_counts", "item := 'itme'", '(?s)itme.*"item"'),
+        ("coin_counts", "weight := 'weight'", '"weight" (was )?not found'),
         ("coin_counts", "basket := NULL", "basket cannot be NULL"),
         ("coin_items", "missing := 'drop'", "'drop'.*pairwise, listwise, absent"),
         ("coin_counts", "min_count := -1", "min_count cannot be '-1'"),
