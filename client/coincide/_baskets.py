@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from coincide._engines import open_source
-from coincide._errors import unknown
+from coincide._errors import unknown, warn
 from coincide._matrix import square_matrix
 from coincide._network.from_pairs import pair_network
 from coincide._network.objects import Network, Networks
@@ -150,6 +150,8 @@ class Baskets:
 
     def _query(self, macro: str, options: Mapping[str, Any]) -> str:
         lines, given = self._lines(options)
+        if given.get("focus"):
+            _note_unknown_focus(lines, given["item"], given["focus"])
         return "FROM " + call(macro, lines.name, **given)
 
     def _run(self, macro: str, options: Mapping[str, Any]) -> DuckDBPyRelation:
@@ -163,6 +165,13 @@ class Baskets:
         if "focus" in resolved:
             resolved["focus"] = texts(resolved["focus"])
         return resolved
+
+
+def _note_unknown_focus(lines: Source, item: str, focus: list[str]) -> None:
+    text, table = f"{identifier(item)}::VARCHAR", f"query_table({literal(lines.name)})"
+    found = lines.rows(f"SELECT DISTINCT {text} AS name FROM {table} WHERE list_contains({literal(focus)}, {text})")
+    if missing := sorted(set(focus) - {name for (name,) in found}):
+        warn(f"No item is called {', '.join(map(repr, missing))}. focus takes names exactly as `items` lists them.")
 
 
 def baskets(

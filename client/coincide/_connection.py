@@ -17,6 +17,8 @@ from coincide_sql import _macros
 
 # The oldest file format that holds typed macros, so DuckDB 1.5 opens what 2.x creates for us.
 STORAGE_VERSION = "v1.4.0"
+# DuckDB would fetch an extension for a file type that it cannot read.
+NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
 
 
 def connect(
@@ -75,7 +77,7 @@ def ensure_loaded(con: DuckDBPyConnection | None) -> DuckDBPyConnection:
 @cache
 def _workspace(process: int) -> DuckDBPyConnection:
     """A database in memory that holds the macros itself, so its cursors need no loading. A fork gets its own."""
-    con = duckdb.connect(config={"temp_directory": _spill_folder()})
+    con = duckdb.connect(config={"temp_directory": _spill_folder(), **NO_DOWNLOADS})
     register(con)
     con.execute("".join(macro.statements(temporary=False) for macro in _macros().values()))
     return con

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from coincide._baskets import Baskets
 from coincide._engines import open_source
-from coincide._errors import CoincideError
+from coincide._errors import CoincideError, warn
 from coincide._shapes.layout import Layout
 from coincide._source import ReadOptions, Source
 from coincide._sql import call, defaults, identifier, literal, measure_names
@@ -80,6 +80,8 @@ def from_counts(
     """
     source = open_source(data, con, **reading)
     per = per and source.column(per)
+    if not per and (first := next(iter(source.columns))).lower() not in ("item_a", "row"):
+        warn(f"Taking all rows as one analysis. If {first!r} tells groups apart, give it as per.")
     column = source.column(n_items) if isinstance(n_items, str) else None
     if not column and not (hasattr(n_items, "__index__") and int(n_items) >= 0):
         raise CoincideError(f"n_items cannot be {n_items!r}. Give the number of items, or a column that holds it.")

@@ -59,6 +59,8 @@ def read_events(
     for name in names:
         own = {key: _for_field(setting, name) for key, setting in cut.items()}
         measured = value or own["quantile"] is not None or own["threshold"] is not None
+        if measured and own["side"] == "lower" and own["quantile"] is None and own["threshold"] is None:
+            warn("With side lower and the default quantile of 0.9, nine values in ten are events. Try quantile 0.1.")
         alike.setdefault(
             call("coin_binarize", "steps", "value", ["series", "grp"], **own) if measured else "", []
         ).append(name)

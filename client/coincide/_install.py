@@ -32,7 +32,7 @@ def install(database: str | os.PathLike[str], *, remove: bool = False) -> list[s
     One transaction, and repeatable: it upgrades what an earlier release stored, and never touches an object of yours.
     Returns the names of the public macros stored or removed.
     """
-    with _transaction(Path(database), for_macros=not remove) as (con, schema):
+    with _transaction(database, for_macros=not remove) as (con, schema):
         names = _uninstall(con, schema) if remove else _install(con, schema)
     return sorted(name for name in names if not name.startswith("_"))
 
@@ -50,11 +50,18 @@ def create_view(database: str | os.PathLike[str], name: str, query: str, *, repl
     called = [macro for word in re.findall(r"(\w+)\s*\(", select) if (macro := _macros().get(word.lower()))]
     needs_python = [macro.name for macro in called if macro.needs_python]
     portable = bool(called) and not needs_python
-    with _transaction(Path(database), for_macros=portable) as (con, schema):
+    with _transaction(database, for_macros=portable) as (con, schema):
         if portable:
             _install(con, schema)
+        within, _, last = name.partition(".")
+        schemas = rows(con, "SELECT lower(schema_name) FROM duckdb_schemas() WHERE database_name = '_coin_file'")
+        target = (
+            f"_coin_file.{identifier(within)}.{identifier(last)}"
+            if last and (within.lower(),) in schemas
+            else schema + identifier(name)
+        )
         try:
-            rows(con, f"CREATE {'OR REPLACE ' if replace else ''}VIEW {schema}{identifier(name)} AS {select}")
+            rows(con, f"CREATE {'OR REPLACE ' if replace else ''}VIEW {target} AS {select}")
         except CoincideError as error:
             if "already exists" not in str(error):
                 raise
@@ -67,9 +74,13 @@ def create_view(database: str | os.PathLike[str], name: str, query: str, *, repl
 
 
 @contextmanager
-def _transaction(path: Path, for_macros: bool) -> Iterator[tuple[DuckDBPyConnection, str]]:
+def _transaction(database: str | os.PathLike[str], for_macros: bool) -> Iterator[tuple[DuckDBPyConnection, str]]:
     """A connection to the file within a transaction, and the prefix of its main schema."""
-    if not path.is_file():
+    if not isinstance(database, str | os.PathLike):
+        raise CoincideError(
+            f"Give the path of a DuckDB file, not a {type(database).__name__}, and close the file first."
+        )
+    if not (path := Path(database)).is_file():
         raise CoincideError(f"There is no file {str(path)!r}. To create one: coincide sql {path} 'SELECT 1' --write")
     with translated(), duckdb.connect() as con:
         attach = f"ATTACH {literal(str(path))} AS _coin_file (TYPE duckdb"

@@ -114,3 +114,19 @@ def test_the_coincalc_papers_examples(cli, shared, file, flags, expected):
     [row] = parse_csv(cli("eca", shared / "data" / file, *flags.split(), "--format", "csv").out)
     found = [float(row[name]) for name in ("precursor_rate", "trigger_rate", "p_precursor", "p_trigger")]
     assert found == pytest.approx(expected, rel=3e-7)
+
+
+@pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+@pytest.mark.parametrize(
+    ("times", "options"),
+    [
+        (["202311", "202312", "202401", "202402"], {}),
+        (["2023.11", "2023.12", "2024.01", "2024.02"], {}),
+        ([20240130, 20240131, 20240201, 20240202], {}),
+        (pd.date_range("2024-03-30", periods=4, tz="Europe/Berlin"), {"step": "1 day"}),
+    ],
+)
+def test_a_lag_crosses_the_ends_of_months_and_missing_codes_are_no_events(times, options):
+    frame = pd.DataFrame({"time": times, "a": ["5", "5", "0", "-9999.0"], "b": ["5", "0", "5", "5"]})
+    events = coincide.events(frame, fields=["a", "b"], threshold=1, side="lower", na=["-9999"], **options)
+    assert events.eca(lag=1, focus="a").select("n_a, k_precursor").fetchall() == [(1, 1)]

@@ -117,6 +117,14 @@ def test_a_view_that_fails_leaves_nothing_behind(cli, shop):
     assert (macros(shop), plain(shop, "SHOW TABLES")) == ([], [("orders",)])
 
 
+def test_a_view_goes_into_a_schema_that_its_name_names(shop):
+    plain(shop, "CREATE SCHEMA bi", read_only=False)
+    coincide.create_view(shop, "bi.counted", "coin_counts('main.orders')")
+    assert plain(shop, "SELECT n FROM bi.counted") == [(3,)]
+    with pytest.raises(coincide.CoincideError, match="path of a DuckDB file"):
+        coincide.install(duckdb.connect())
+
+
 def test_a_result_table_goes_into_the_file_it_came_from(cli, shop):
     assert cli("pairs", shop, "--from-table", "orders", "-o", shop, "--table", "my pairs").code == 0
     assert "already has" in cli("counts", shop, "--from-table", "orders", "-o", shop, "--table", "my pairs").err

@@ -142,3 +142,22 @@ def test_a_matrix_of_20000_columns(tmp_path):
     assert dict(zip(items["item"], items["n_item"], strict=True)) == {
         f"g{i}": n for i, n in enumerate(table.sum(0)) if n
     }
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "note"),
+    [
+        ("order,item\n1,a\n1,b\n1 Total,\n2,a\n2 Total,\n", {}, "2 rows of subtotals"),
+        ("species,p,q,Total\na,1,1,2\nb,1,0,1\n", {"transpose": True}, "last column, 'Total'"),
+        ("a,b\n1,1\n1,0\n1,-9.0\n", {"shape": "matrix", "na": ["-9"], "missing": "listwise"}, None),
+    ],
+)
+def test_what_a_spreadsheet_adds_is_not_counted(tmp_path, recwarn, text, options, note):
+    (tmp_path / "data.csv").write_text(text)
+    assert counts(tmp_path / "data.csv", **options) == [("a", "b", 1, 2, 1, 2)]
+    assert note is None or any(note in str(warning.message) for warning in recwarn)
+
+
+def test_an_unknown_focus_gets_a_note():
+    with pytest.warns(coincide.CoincideWarning, match="No item is called 'A'"):
+        coincide.baskets(pd.DataFrame({"basket": 1, "item": ["a", "b"]})).counts(focus=["A", "b"])

@@ -88,6 +88,9 @@ def _command(name: str, purpose: str, order: str) -> Command:
         for path in (output.output, plot.get("plot")):
             protect_input(path, file)
         baskets = open_baskets(file, options, flags)
+        if plot.get("plot"):
+            figure = with_progress(baskets._source.con, lambda: plot_baskets(baskets, name, plot, options))
+            write_plot(figure, plot["plot"])
         per = baskets._options.get("per")
         output.send(
             baskets._source.con,
@@ -96,10 +99,6 @@ def _command(name: str, purpose: str, order: str) -> Command:
             order=f"{order}, {identifier(per)}" if per else order,
             essential=(*ESSENTIAL, per or ""),
         )
-        if plot.get("plot"):
-            write_plot(
-                with_progress(baskets._source.con, lambda: plot_baskets(baskets, name, plot, options)), plot["plot"]
-            )
 
     command.__name__, command.__doc__ = name, purpose
     return command

@@ -1,6 +1,8 @@
 """The `sql` command."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,8 +13,18 @@ import coincide
 from coincide._cli.flags import take, with_flags
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
 from coincide._cli.terminal import with_progress
-from coincide._connection import rows, temporary_name
+from coincide._connection import NO_DOWNLOADS, rows, temporary_name
 from coincide._errors import CoincideError, translated
+
+
+@contextmanager
+def _naming_the_flag() -> Iterator[None]:
+    try:
+        yield
+    except CoincideError as error:
+        if "read-only mode" not in str(error):
+            raise
+        raise CoincideError(f"{error} To change the file, add --write.") from error
 
 
 @with_flags({name: default for name, default in OUTPUT_FLAGS.items() if name != "where"})
@@ -26,13 +38,17 @@ def sql(
         raise CoincideError('Put the query in quotes: coincide sql shop.duckdb "FROM coin_help()"')
     output = Output(**take(options, OUTPUT_FLAGS))
     database, text = (words[0] if len(words) == 2 else None), words[-1]
+    if not database and text.lower().endswith((".duckdb", ".db")):
+        raise CoincideError(f'The query is missing. Try: coincide sql {text} "SHOW TABLES"')
     if database and not write and not Path(database).is_file():
         raise CoincideError(f"There is no file {database!r}. To create it, add --write.")
     script = sys.stdin.read() if text == "-" else text
     protect_input(output.output, database, *script.replace('"', "'").split("'")[1::2])
     stores = output.output is not None and output.output.suffix.lower() == ".duckdb"
-    con = coincide.connect(database or ":memory:", read_only=bool(database) and not write and not stores)
-    with con:
+    con = coincide.connect(
+        database or ":memory:", read_only=bool(database) and not write and not stores, config=NO_DOWNLOADS
+    )
+    with con, _naming_the_flag():
         with translated(script):
             statements = con.extract_statements(script)
         if not statements:

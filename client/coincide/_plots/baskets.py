@@ -29,6 +29,8 @@ def plot_heatmap(
     )
     hidden = capped = None
     if mask is not None:
+        if not isinstance(mask, int | float) or not 0 < mask <= 1:
+            raise CoincideError(f"mask cannot be {mask!r}. Give the largest q_value to show, such as 0.05.")
         test = {"test": "blaker" if options.get("method", "blaker") == "blaker" else "midp"} if is_affinity else {}
         q_values = baskets.matrix("q_value", **{"alternative": "two-sided", **test, **_taken_by("coin_pairs", options)})
         hidden = ~(q_values <= mask)

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from coincide._connection import rows
 from coincide._errors import warn
 from coincide._reading.grid import counted
-from coincide._reading.numbers import EITHER, MISSING, PLAIN, parse_numbers, readings
+from coincide._reading.numbers import EITHER, MISSING, PLAIN, na_codes, parse_numbers, readings
 from coincide._reading.options import ReadOptions
 from coincide._reading.tables import create, register
 from coincide._reading.times import parse_times
@@ -19,6 +19,11 @@ from coincide._sql import identifier, literal
 # The notes on labels look at this many rows: comparing every label would cost as much as reading the file.
 NOTED_ROWS = 100_000
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\)|BOOLEAN")
+_COMPACT_DATES = {
+    "YYYYMMDD": (r"(18|19|20)\d\d[01]\d[0-3]\d", "%Y%m%d"),
+    "YYYYMM": (r"(18|19|20)\d\d[01]\d", "%Y%m"),
+    "YYYY.MM": (r"(18|19|20)\d\d\.[01]\d", "%Y.%m"),
+}
 _ISO = r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d+)?)?"
 
 
@@ -54,7 +59,7 @@ class Conversion:
                 self._con, f"SELECT count(*) FROM {view} WHERE {column} IS NULL AND {' AND '.join(kept)}"
             )
             if count:
-                warn(f"Skipped {counted(count)} where {name!r} is blank or missing.")
+                warn(f"Skipped {counted(count)} where {name!r} is blank or missing. Fill merged cells down.")
                 kept.append(f"{column} IS NOT NULL")
         return create(self._con, "VIEW", f"FROM {view} WHERE {' AND '.join(kept)}") if kept[1:] else view
 
@@ -66,7 +71,7 @@ class Conversion:
         if self._kinds[name] in ("DOUBLE", "FLOAT"):
             cell = f"CASE WHEN NOT isnan({cell}) THEN {cell} END"
         if na := list(self._options.get("na") or ()):
-            codes = [float(label) for label in na if re.fullmatch(PLAIN, label)]
+            codes = na_codes(na)
             numeric = codes and _NUMERIC.fullmatch(self._kinds[name])
             listed = f"({cell})::DOUBLE IN {literal(codes)}" if numeric else f"({cell})::VARCHAR IN {literal(na)}"
             cell = f"CASE WHEN NOT {listed} THEN {cell} END"
@@ -101,6 +106,11 @@ class Conversion:
         return self._number(name, flags=True)
 
     def _number(self, name: str, flags: bool = False) -> str:
+        """A code for missing is matched as a number, so -9999 also stands for -9999.0."""
+        number, codes = self._any_number(name, flags), na_codes(self._options.get("na") or ())
+        return f"CASE WHEN {number} NOT IN {literal(codes)} THEN {number} END" if codes else number
+
+    def _any_number(self, name: str, flags: bool) -> str:
         cell, decimal = self._cell(name), self._options.get("decimal")
         if _NUMERIC.fullmatch(self._kinds[name]):
             return f"{cell}::DOUBLE"
@@ -120,6 +130,13 @@ class Conversion:
             return f"make_timestamp(epoch_us({cell}))"
         if kind == "DATE" or kind.startswith("TIMESTAMP"):
             return cell if kind == "DATE" else f"{cell}::TIMESTAMP"
+        for spelling, (pattern, form) in _COMPACT_DATES.items():
+            fits = f"regexp_full_match({cell}::VARCHAR, '{pattern}')"
+            date = f"try_strptime({cell}::VARCHAR, '{form}')::DATE"
+            # Years alone, or the steps of a long record, soon give a value that is no such date.
+            if not self._any(f"NOT {fits}") and self._any(fits) and not self._any(f"{fits} AND {date} IS NULL"):
+                warn(f"Read {name!r} as dates written {spelling}, so a lag runs on across the end of a month or year.")
+                return date
         if _NUMERIC.fullmatch(kind):
             return f"{cell}::BIGINT" if "INT" in kind else self._whole(f"{cell}::DOUBLE")
         cell = f"{cell}::VARCHAR"

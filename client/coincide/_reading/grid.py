@@ -17,7 +17,7 @@ from coincide._reading.options import SAMPLE_ROWS, ReadOptions
 from coincide._reading.tables import store
 
 _BATCH_CELLS = 500_000
-_TOTALS = ("total", "totals", "grand total", "total:")
+TOTALS = ("total", "totals", "grand total", "total:")
 _REMARKS = {
     "blank": "Skipped {count}, the first on line {line:,}.",
     "header": "Skipped {count}, the first on line {line:,}: they repeat the header.",
@@ -80,7 +80,7 @@ class Grid:
             if held:
                 yield from held
                 held = []
-            if not seen and cells and cells[0].lower() in _TOTALS and record[0] > self.layout.start:
+            if not seen and cells and cells[0].lower() in TOTALS and record[0] > self.layout.start:
                 seen, figures = True, list(filter(None, cells[1:]))
                 if figures and all(map(readings, figures)):
                     held = [record]

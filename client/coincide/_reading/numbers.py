@@ -83,6 +83,11 @@ def parse_numbers(
     return values
 
 
+def na_codes(na: Iterable[str]) -> list[float]:
+    """The labels for missing that are numbers."""
+    return [float(label) for label in na if re.fullmatch(PLAIN, label)]
+
+
 def flag_sql(expression: str, decimal: str | None, usual: set[str], na: Iterable[str]) -> str:
     """SQL for one text cell as a DOUBLE, where there is no column to learn the decimal mark from."""
     cell = f"trim(({expression})::VARCHAR)"
@@ -93,6 +98,7 @@ def flag_sql(expression: str, decimal: str | None, usual: set[str], na: Iterable
 
     marks = decimal or ("," if usual == {","} else ".,")
     cases = [f"WHEN {cell} IN {literal(list(na))} THEN NULL"] if na else []
+    cases += [f"WHEN try_cast({cell} AS DOUBLE) = {code!r} THEN NULL" for code in na_codes(na)]
     cases += [
         f"WHEN ({expression})::VARCHAR = '0' THEN 0 WHEN ({expression})::VARCHAR = '1' THEN 1",
         f"WHEN {cell} IS NULL OR lower({cell}) IN {literal(sorted(MISSING))} THEN NULL",

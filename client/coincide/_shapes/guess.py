@@ -83,7 +83,11 @@ def _named(columns: Collection[str], exact: str, pattern: re.Pattern[str]) -> st
 def _row_names(free: Mapping[str, Sequence[Any]], fields: list[str] | None) -> str | None:
     """The first column, if it names the rows: by its header, by holding text, or by counting them."""
     name, values = next(iter(free.items()), ("", ()))
-    if not name or name.lower() in map(str.lower, fields or ()) or len(set(values)) < len(values):
+    if (
+        not name
+        or name.lower() in map(str.lower, fields or ())
+        or (len(set(values)) < len(values) and _are_marks(values))
+    ):
         return None
     numbers = [int(value) for value in values if re.fullmatch(r"\d{1,18}", str(value))]
     counts_up = len(values) == len(numbers) > 4 and all(b == a + 1 for a, b in pairwise(numbers))
@@ -147,6 +151,12 @@ def _puzzled(source: Source, layout: Layout, free: Mapping[str, Sequence[Any]]) 
     )
     texts = [name for name in free if name != basket and not _are_marks(free[name])]
     item = layout.item or _named(free, "item", _ITEM) or max(texts, key=runs.__getitem__, default=names[-1])
+    worded = [name for name in list(free)[1:] if not _are_marks(free[name])]
+    if len(worded) == 1 and _is_matrix([free[name] for name in list(free)[1:] if name not in worded]):
+        word = next(value for value in free[worded[0]] if not _are_marks([value]))
+        listed += (
+            f". It would be a matrix, but {worded[0]!r} holds {word!r}: correct that, or name it with --id or --per"
+        )
     command = f"coincide pairs {shlex.quote(str(source.path or 'FILE'))}"
     return CoincideError(
         f"Cannot tell how the baskets are laid out. The columns are: {listed}. Try the line that fits:\n"

@@ -6,6 +6,7 @@ from typing import Any
 
 from coincide._connection import rows
 from coincide._errors import CoincideError, warn
+from coincide._reading.grid import TOTALS
 from coincide._shapes.guess import complete
 from coincide._shapes.layout import Layout
 from coincide._source import Source
@@ -54,7 +55,22 @@ def _long(source: Source, layout: Layout, roles: Mapping[str, str]) -> tuple[Sou
         if name.lower() == "present" and name not in used:
             roles = {"present": name, **roles}
     lines = _typed(source, [layout.basket, layout.item], roles, layout.basket)
+    if type(lines) is Source:
+        lines = _without_subtotals(lines, str(layout.basket), str(layout.item))
     return lines, {"basket": layout.basket, "item": layout.item, **roles}
+
+
+def _without_subtotals(lines: Source, basket: str, item: str) -> Source:
+    """Rows without an item are empty baskets, except those that a spreadsheet added, such as "1001 Total"."""
+    table, blank = f"query_table({literal(lines.name)})", f"{identifier(item)} IS NULL"
+    is_total = f"{blank} AND {identifier(basket)}::VARCHAR ILIKE '% total'"
+    [(blanks, totals)] = lines.rows(f"SELECT count(*), count(*) FILTER ({is_total}) FROM {table} WHERE {blank}")
+    if blanks > totals:
+        warn(f"No item in {blanks - totals:,} of the rows, where {item!r} is blank. Their baskets still count in n.")
+    if not totals:
+        return lines
+    warn(f"Skipped {totals:,} rows of subtotals, which have no item and a basket that ends in Total.")
+    return lines.derive(f"FROM {table} WHERE NOT ({is_total})")
 
 
 def _split(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
@@ -154,6 +170,9 @@ def _survey(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
 def _fields(source: Source, layout: Layout, roles: Mapping[str, str]) -> list[str]:
     if layout.fields:
         return list(dict.fromkeys(map(source.column, layout.fields)))
-    if fields := [name for name in source.columns if name != layout.id and name not in roles.values()]:
+    fields = [name for name in source.columns if name != layout.id and name not in roles.values()]
+    if fields[1:] and fields[-1].lower() in TOTALS:
+        warn(f"Left out the last column, {fields.pop()!r}, which holds totals. If it is data, rename it.")
+    if fields:
         return fields
     raise CoincideError(f"No column is left for items among {', '.join(source.columns)}. Check --delimiter and --id.")
