@@ -28,10 +28,10 @@ _COMMANDS: tuple[Command, ...] = (
     query.sql,
     stored.install,
     stored.view,
+    serve.serve,
 )
 for command in _COMMANDS:
     app.command()(command)
-app.command()(serve.serve)
 
 
 def _print_version(wanted: bool) -> None:
