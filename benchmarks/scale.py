@@ -22,3 +22,7 @@ con = coincide.connect(config={{"memory_limit": "8GB"}})
 con.execute("CREATE TABLE result AS FROM coin_counts('{path}')")
 """
             yield alone(f"`coin_counts` from Parquet, {millions} million lines", *in_new_process(code))
+    lines = "SELECT range // 4 AS basket, hash(range) % 354000 AS item FROM range(10800000)"
+    query = f"CREATE TABLE result AS WITH sales AS ({lines}) FROM coin_counts('sales')"
+    code = f"import coincide; coincide.connect().execute({query!r})"
+    yield alone("2.7 million synthetic baskets of 4, among 354,000 items", *in_new_process(code))

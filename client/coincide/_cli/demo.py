@@ -43,8 +43,9 @@ def demo(
     print(
         "\nn_ab orders held both, lift times the number expected by chance. A q_value below 0.05 is more than chance.\n"
     )
-    page = baskets.network(isolated=False, title="What sells together", note="3,000 orders of a synthetic shop").save(
-        folder / "network.html"
-    )
-    print(f"The whole network, to open in a browser: {page.resolve()}")
+    network = baskets.network(isolated=False, title="What sells together", note="3,000 orders of a synthetic shop")
+    try:
+        print(f"The whole network, to open in a browser: {network.save(folder / 'network.html').resolve()}")
+    except CoincideError as error:  # an install without the viewer still has a demo
+        report("Note", str(error))
     report("Try next", f"coincide affinity {shlex.quote(str(orders))} --basket order_id --item product --focus beer")

@@ -34,6 +34,8 @@ class Output:
     def __post_init__(self) -> None:
         if self.format not in _PRINTED:
             raise unknown("format", self.format, _PRINTED)
+        if self.output and self.output.suffix.lower() == ".html":
+            raise CoincideError("A page shows a network. Use `coincide network` with the same flags.")
         if self.output and self.output.suffix.lower() not in FORMATS:
             raise unknown("output type", self.output.suffix, FORMATS)
         if self.limit is not None and self.limit < 0:

@@ -34,7 +34,7 @@ def serve(
     if not database.is_file():
         raise CoincideError(f"There is no file {str(database)!r}.")
     if not find_spec("scramp"):
-        raise CoincideError("The server needs one more package. Run: pip install 'coincide[server]'")
+        raise CoincideError("The server needs one more package. Run: pip install scramp")
     tls = _tls(tls_cert, tls_key)
     if not tls and not _is_loopback(host):
         raise CoincideError(f"Other machines could reach {host!r}, so it needs TLS. Add --tls-cert and --tls-key.")

@@ -153,7 +153,9 @@ def _library(name: str, what: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise CoincideError(f"Reading {what} needs an extra: pip install 'coincide[files]'") from None
+        raise CoincideError(
+            f"Reading {what} needs one more package. Run: pip install {name.replace('_', '-')}"
+        ) from None
 
 
 def _workbook(con: DuckDBPyConnection, path: Path, options: ReadOptions, ragged: bool) -> Table:

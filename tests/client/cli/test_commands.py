@@ -14,6 +14,7 @@ def test_demo_finds_what_was_planted(cli, tmp_path):
     assert result.code == 0
     assert result.out.splitlines()[4].split()[:3] == ["pasta", "tomato", "sauce"]
     assert "synthetic" in result.out
+    assert str(tmp_path / "network.html") in result.out
 
 
 @pytest.mark.parametrize(

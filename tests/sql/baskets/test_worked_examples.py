@@ -2,6 +2,7 @@
 
 import pytest
 
+import coincide
 from support import records, store_baskets
 
 
@@ -80,3 +81,10 @@ def test_an_option_may_be_a_bound_parameter(con):
         con, "FROM coin_pairs('five', focus := ?, min_count := ?, measures := ?)", [["c"], 2, ["conditional_degree"]]
     )
     assert [(row["item_a"], row["item_b"], row["conditional_degree"]) for row in rows] == [("c", "a", "subtotal")]
+
+
+def test_memory_follows_the_lines_and_not_baskets_times_items():
+    """As a dense matrix of bits, these would take 3.5 GB."""
+    con = coincide.connect(config={"memory_limit": "400MB", "max_temp_directory_size": "0B"})
+    con.execute("CREATE TABLE wide AS SELECT range // 2 AS basket, range % 100000 AS item FROM range(560000)")
+    assert con.execute("SELECT count(*), sum(n_ab) FROM coin_counts('wide')").fetchall() == [(50_000, 280_000)]
