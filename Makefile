@@ -8,7 +8,7 @@ demo: $(VENV)/.base
 	$(BIN)/coincide demo
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .

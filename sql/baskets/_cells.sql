@@ -38,7 +38,8 @@ CREATE MACRO _coin_numbered_items(lines, focus) AS TABLE
 -- what it takes from the item's n. Repeated lines count once, unless their quantities are wanted.
 CREATE MACRO _coin_plain_cells(lines, numbered_items, quantities, per) AS TABLE
     WITH merged AS (
-        SELECT l.basket AS block, i.id, min(l.weight) AS weight, bool_or(l.present) AS present,
+        SELECT l.basket AS block, i.id, bool_or(l.present) AS present,
+            min(CASE WHEN abs(l.weight) < 1e15 THEN l.weight END) AS weight,  -- _coin_baskets reports the others
             sum(CASE WHEN l.present THEN l.quantity END) AS quantity
         FROM query_table(lines) AS l
         JOIN query_table(numbered_items) AS i ON _coin_same_group(per, l.grp, i.grp) AND l.item = i.item

@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pandas as pd
@@ -9,6 +10,8 @@ from support.parity import CASES, COLUMNS, assert_same, lines
 from support.spark import local_cluster
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+# Each query costs Spark many seconds, so some run only in CI.
+thorough = pytest.mark.skipif(not os.environ.get("CI"), reason="slow; runs with CI=true")
 
 
 @pytest.fixture(scope="module")
@@ -41,13 +44,13 @@ def compare(both, method, *arguments, **options):
 @pytest.mark.parametrize(
     ("method", "options"),
     [
-        ("items", {"per": "store", "present": "qty"}),
-        ("occurrences", {"quantity": "qty"}),
+        pytest.param("items", {"per": "store", "present": "qty"}, marks=thorough),
+        pytest.param("occurrences", {"quantity": "qty"}, marks=thorough),
         (
             "pairs",
             {**CASES[1], "alternative": "two-sided", "measures": ["llr", "conditional_degree", "probable_degree"]},
         ),
-        ("pairs", {**CASES[2], "adjust": "holm"}),
+        pytest.param("pairs", {**CASES[2], "adjust": "holm"}, marks=thorough),
         ("affinity", {**CASES[3], "all_intervals": True, "level": 0.9}),
     ],
 )
@@ -55,6 +58,7 @@ def test_baskets_equal_duckdb(both, method, options):
     compare(both, method, **options)
 
 
+@thorough
 def test_a_network_equals_duckdb(both):
     remote, local = (data.network("lift > 1 AND alpha_low < 0", max_links=5) for data in both)
     pd.testing.assert_frame_equal(remote.links, local.links)
@@ -92,18 +96,25 @@ def test_scalar_functions_in_spark_sql(spark, con):
         spark.sql("SELECT coin_alpha(id + 9, 2, 2, 4) FROM range(1)").collect()
 
 
-def test_events_equal_duckdb(spark):
+@pytest.fixture(scope="module")
+def steps():
     rows = [
         (s, t, None if (t * t + s) % 17 == 0 else (t * (s + 2) + t // 7) % 5 == 0) for s in range(3) for t in range(70)
     ]
-    steps = pd.DataFrame(rows, columns=["series", "t", "hot"]).astype({"hot": "boolean"})
-    steps["day"] = [day.date() for day in pd.Timestamp("2020-01-01") + pd.to_timedelta(steps["t"], "D")]
-    stepped = [coincide.events(data, time="day", event="hot") for data in (on_spark(spark, steps), steps)]
-    compare(stepped, "eca", tolerance="2 days", lag=1, test="shuffle", reps=50)
+    frame = pd.DataFrame(rows, columns=["series", "t", "hot"]).astype({"hot": "boolean"})
+    return frame.assign(day=[day.date() for day in pd.Timestamp("2020-01-01") + pd.to_timedelta(frame["t"], "D")])
+
+
+def test_time_steps_equal_duckdb(spark, steps):
+    both = [coincide.events(data, time="day", event="hot") for data in (on_spark(spark, steps), steps)]
+    compare(both, "eca", tolerance="2 days", lag=1, test="shuffle", reps=50)
+
+
+@thorough
+def test_events_equal_duckdb(spark, steps):
     listed = steps[steps["hot"].fillna(False)].assign(time=lambda frame: frame["t"] / 10)
-    compare(
-        [coincide.events(data, span=[0, 8]) for data in (on_spark(spark, listed), listed)],
-        "eca",
-        tolerance=0.2,
-        centered=True,
-    )
+    both = [coincide.events(data, span=[0, 8]) for data in (on_spark(spark, listed), listed)]
+    compare(both, "eca", tolerance=0.2, centered=True)
+    timed = listed.assign(time=pd.Timestamp("2020-01-01") + pd.to_timedelta(listed["t"], "h"))
+    both = [coincide.events(data) for data in (on_spark(spark, timed), timed)]
+    compare(both, "eca_events", 0, 1, tolerance="2 hours", given=2, given_tolerance="3 hours")

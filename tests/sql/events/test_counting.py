@@ -67,7 +67,7 @@ def test_time_steps(con, sites, window, condition, focus):
         assert_matches(row, analyse([t for t in seen if series[a][t]], causes, len(seen), **window))
     for kind in ("precursor", "trigger"):
         rows = [row for key, row in found.items() if key[0] == "x"]
-        q_values = false_discovery_control([1 if row[f"p_{kind}"] is None else row[f"p_{kind}"] for row in rows])
+        q_values = false_discovery_control([1.0 if row[f"p_{kind}"] is None else row[f"p_{kind}"] for row in rows])
         assert [row[f"q_{kind}"] for row in rows] == pytest.approx(
             [None if row[f"p_{kind}"] is None else q for row, q in zip(rows, q_values, strict=True)]
         )
@@ -110,7 +110,7 @@ def test_events_of_every_type_with_many_on_a_windows_edge(con, clock, events, wi
         ("(DATE '1950-07-01' + t * INTERVAL 1 YEAR)::DATE", "2 years"),
         ("DATE '2000-01-01' + 7 * t::INT", "14 days"),
         ("TIMESTAMP '2000-01-01' + t * INTERVAL 6 HOUR", "12 hours"),
-        ("TIMESTAMPTZ '2024-03-01 00:00 Europe/Berlin' + t * INTERVAL 1 DAY", "2 days"),
+        ("TIMESTAMPTZ '2024-03-01 00:00:00 Europe/Berlin' + t * INTERVAL 1 DAY", "2 days"),
         ("t * 0.1::DOUBLE", 2),
         ("t", 2),
     ],
