@@ -47,9 +47,10 @@ class Viewer:
     def __init__(self, page, frame):
         self.page, self.frame = page, frame
 
-    def read(self, expression):
-        """The value of a JavaScript expression, once the picture is up to date."""
-        wait = "while (_viewer.frame || _viewer.panes[0].resting) await new Promise(requestAnimationFrame)"
+    def read(self, expression, when="true"):
+        """The value of a JavaScript expression, once `when` holds and the picture is up to date."""
+        busy = f"!({when}) || _viewer.frame || _viewer.panes[0].resting"
+        wait = f"while ({busy}) await new Promise(requestAnimationFrame)"
         return self.frame.evaluate(f"async () => {{ {wait}; return {expression}; }}")
 
     def press(self, name):

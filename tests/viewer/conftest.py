@@ -49,7 +49,7 @@ def show(browser, window, tmp_path):
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(path.as_uri())
         viewer = Viewer(page, page.frames[-1])
-        viewer.read("null")
+        viewer.read("null", when="innerWidth > 0")
         return viewer
 
     yield open_page

@@ -245,6 +245,18 @@ def test_phone_stacks_the_networks_and_takes_taps(show):
     assert v.read("document.documentElement.scrollWidth") == 360
 
 
+def test_controls_follow_the_width_until_the_reader_chooses(show):
+    v = show(width=300)
+    menu = v.control("Node size")
+    assert menu.is_hidden()
+    v.page.set_viewport_size({"width": 1280, "height": 800})
+    menu.wait_for(state="visible")
+    v.press("Controls")
+    v.page.set_viewport_size({"width": 1400, "height": 800})
+    v.read("new Promise(requestAnimationFrame)", when="innerWidth == 1400")
+    assert menu.is_hidden()
+
+
 def test_works_in_a_sandboxed_notebook_frame(show):
     v = show(notebook=True)
     v.page.mouse.click(*v.at("elder"))

@@ -27,9 +27,16 @@ function showControls(open) {
   app.panel.element.hidden = !open;
   controls.ariaExpanded = open;
 }
-const controls = iconButton("Controls", "M2 4.5h12M2 11.5h12M5.5 2.5v4M10.5 9.5v4", () =>
-  showControls(app.panel.element.hidden));
-showControls(innerWidth >= (app.boards[0].networks.length > 1 ? 1400 : 900));
+// The controls follow the width until the reader chooses. A notebook's frame may get its size after this runs, and
+// without a resize event.
+const roomy = matchMedia(`(min-width: ${app.boards[0].networks.length > 1 ? 1400 : 900}px)`);
+const widthWatcher = new ResizeObserver(() => showControls(roomy.matches));
+const controls = iconButton("Controls", "M2 4.5h12M2 11.5h12M5.5 2.5v4M10.5 9.5v4", () => {
+  widthWatcher.disconnect();
+  showControls(app.panel.element.hidden);
+});
+showControls(roomy.matches);
+widthWatcher.observe(document.documentElement);
 
 document.body.append(
   h("header", {}, h("h1", {}, app.title ?? ""), search(app), views, theme, controls),
