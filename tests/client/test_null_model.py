@@ -17,6 +17,7 @@ def cells(baskets, item="item", present="present"):
     return frame.fillna({"shop": "none"}).groupby(["shop", "basket", item])["held"].max()
 
 
+@pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 @settings(max_examples=10)
 @given(order_lines())
 def test_margins_and_gaps_stay(lines):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import pdist, squareform
 
 from coincide._errors import CoincideError, unknown
 from coincide._plots.canvas import COLOURS, GREY, Figure, canvas, matplotlib, shortened
@@ -88,7 +88,7 @@ def _clustered(cells: Any, neutral: float) -> Any:
     """An order in which items with like rows stand together."""
     rows = np.nan_to_num(cells, nan=neutral)
     np.fill_diagonal(rows, rows.max(axis=1))
-    return hierarchy.leaves_list(hierarchy.linkage(rows, "average", optimal_ordering=True))
+    return hierarchy.leaves_list(hierarchy.linkage(pdist(rows), "average", optimal_ordering=True))
 
 
 def dendrogram(similarity: pd.DataFrame, measure: str, linkage: str) -> Figure:
