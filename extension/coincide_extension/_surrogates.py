@@ -137,20 +137,11 @@ def _scatter(wanted: int, slots: int, out: Integers, scratch: Integers, state: S
                 out[count] = slot
                 count += 1
         return count
-    drawn, starts, to_bucket = scratch[0], scratch[1], wanted / (slots * (1 + 1e-12))
     while count < wanted:  # draw again for each repeat, which favours no slot
-        for i in range(wanted):
-            drawn[i] = out[i] if i < count else _below(slots, state)
-            starts[i + 1] = 0
-        starts[0] = 0
-        for i in range(wanted):
-            starts[int(drawn[i] * to_bucket) + 1] += 1
-        for i in range(wanted):
-            starts[i + 1] += starts[i]
-        for i in range(wanted):
-            bucket = int(drawn[i] * to_bucket)
-            out[starts[bucket]] = drawn[i]
-            starts[bucket] += 1
+        for i in range(count, wanted):
+            out[i] = _below(slots, state)
+        if wanted - count > 8:
+            _sort_roughly(out[:wanted], slots, scratch)
         for i in range(1, wanted):  # nearly sorted by now
             slot, j = out[i], i
             while j and out[j - 1] > slot:
@@ -162,6 +153,23 @@ def _scatter(wanted: int, slots: int, out: Integers, scratch: Integers, state: S
             out[count] = out[i]
             count += out[i] != out[count - 1]
     return count
+
+
+@kernel
+def _sort_roughly(values: Integers, bound: int, scratch: Integers) -> None:
+    """Deal values below `bound` into as many buckets as there are values."""
+    n = len(values)
+    copy, starts, to_bucket = scratch[0], scratch[1], n / (bound * (1 + 1e-12))
+    starts[: n + 1] = 0
+    for i in range(n):
+        copy[i] = values[i]
+        starts[int(values[i] * to_bucket) + 1] += 1
+    for i in range(n):
+        starts[i + 1] += starts[i]
+    for i in range(n):
+        bucket = int(copy[i] * to_bucket)
+        values[starts[bucket]] = copy[i]
+        starts[bucket] += 1
 
 
 @kernel
