@@ -25,7 +25,7 @@ def expected_pairs(lines, data, options):
     return {(g, *pair): t for g, baskets in groups.items() for pair, t in brute_force.pairs(baskets, **options).items()}
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(order_lines(), DATA_OPTIONS, PAIR_OPTIONS)
 def test_counts(con, lines, data, options):
     store_lines(con, lines)
