@@ -111,12 +111,12 @@ def _tally(
 @kernel
 def _followers(own: Integers, other: Integers, earliest: int, latest: int) -> int:
     """How many of `own` lie from `earliest` to `latest` after one of `other`. Both are sorted."""
-    count = j = 0
-    for time in own:
-        while j < len(other) and time - other[j] > latest:
-            j += 1
-        if j < len(other) and time - other[j] >= earliest:
-            count += 1
+    count = i = j = 0
+    while i < len(own) and j < len(other):  # no branch inside: on random times it would be mispredicted
+        wait = own[i] - other[j]
+        count += (earliest <= wait) & (wait <= latest)
+        i += wait <= latest
+        j += wait > latest
     return count
 
 
