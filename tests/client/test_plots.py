@@ -29,6 +29,13 @@ def test_a_heat_map_shows_the_matrix_with_like_items_together(shop):
     assert fitted.norm.vmin == fitted.get_array().min()
 
 
+@pytest.mark.parametrize("scale", ["balanced", "data"])
+def test_the_scale_of_a_ratio_has_ticks_on_both_sides_of_one(shop, scale):
+    ticks = shop.plot_heatmap("lift", max_items=14, scale=scale).axes[1].get_yticks()
+    assert 1 in ticks
+    assert min(sum(ticks < 1), sum(ticks > 1)) >= 2
+
+
 def test_capped_estimates_are_marked_and_labels_are_not_formulas(con):
     names = ["$5 - $10", r"$\frac$", "c"]
     table = pd.DataFrame([[1, 1, 1], [1, 1, 0], [0, 0, 1], [0, 0, 0]] * 5, columns=names)

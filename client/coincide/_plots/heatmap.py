@@ -52,9 +52,10 @@ def heatmap(
         axes.spines[:].set_visible(False)
         axes.set_title(measure + (" (grey: not significant, or undefined)" if hidden is not None else ""))
         beyond = bool((cells > norm.vmax).any() or (cells < norm.vmin).any())
-        figure.colorbar(
-            image, shrink=min(0.8, 4 / (size * cell)), extend="both" if beyond else "neither"
-        ).outline.set_visible(False)
+        bar = figure.colorbar(
+            image, shrink=min(0.8, 4 / (size * cell)), extend="both" if beyond else "neither", ticks=_ticks(norm)
+        )
+        bar.outline.set_visible(False)
         for row, column in np.argwhere(np.isfinite(cells)) if values else ():
             value = cells[row, column]
             dark = np.dot(image.to_rgba(value)[:3], [0.3, 0.6, 0.1]) < 0.5
@@ -82,6 +83,17 @@ def _scale(cells: Any, neutral: float | None, scale: str) -> tuple[Any, Any]:
     # A part of the same scale, so that white is still zero and a weak avoidance does not look strong.
     part = colours(0.5 + np.linspace(low, high, 256) / (2 * reach))
     return matplotlib.colors.Normalize(low, high), matplotlib.colors.ListedColormap(part)
+
+
+def _ticks(norm: Any) -> list[float] | None:
+    """Ticks for each half of a ratio's scale. Evenly spaced ones would leave the half below 1 bare."""
+    if not isinstance(norm, matplotlib.colors.TwoSlopeNorm):
+        return None
+    halves = [(low, high) for low, high in [(norm.vmin, 1), (1, norm.vmax)] if high - low > 1e-6]
+    locator = matplotlib.ticker.MaxNLocator(4, steps=[1, 2, 5, 10])
+    return sorted(
+        {1, *(tick for low, high in halves for tick in locator.tick_values(low, high) if low <= tick <= high)}
+    )
 
 
 def _clustered(cells: Any, neutral: float) -> Any:
