@@ -89,7 +89,8 @@ def _ticks(norm: Any) -> list[float] | None:
     """Ticks for each half of a ratio's scale. Evenly spaced ones would leave the half below 1 bare."""
     if not isinstance(norm, matplotlib.colors.TwoSlopeNorm):
         return None
-    halves = [(low, high) for low, high in [(norm.vmin, 1), (1, norm.vmax)] if high - low > 1e-6]
+    least, most = np.array([norm.vmin, norm.vmax], float)
+    halves = [(low, high) for low, high in [(least, 1), (1, most)] if high - low > 1e-6]
     locator = matplotlib.ticker.MaxNLocator(4, steps=[1, 2, 5, 10])
     return sorted(
         {1, *(tick for low, high in halves for tick in locator.tick_values(low, high) if low <= tick <= high)}
