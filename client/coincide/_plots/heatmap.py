@@ -52,8 +52,9 @@ def heatmap(
         axes.spines[:].set_visible(False)
         axes.set_title(measure + (" (grey: not significant, or undefined)" if hidden is not None else ""))
         beyond = bool((cells > norm.vmax).any() or (cells < norm.vmin).any())
+        ticks = _ratio_ticks(norm.vmin, norm.vmax) if _NEUTRAL.get(measure) == 1 else None
         bar = figure.colorbar(
-            image, shrink=min(0.8, 4 / (size * cell)), extend="both" if beyond else "neither", ticks=_ticks(norm)
+            image, shrink=min(0.8, 4 / (size * cell)), extend="both" if beyond else "neither", ticks=ticks
         )
         bar.outline.set_visible(False)
         for row, column in np.argwhere(np.isfinite(cells)) if values else ():
@@ -85,16 +86,14 @@ def _scale(cells: Any, neutral: float | None, scale: str) -> tuple[Any, Any]:
     return matplotlib.colors.Normalize(low, high), matplotlib.colors.ListedColormap(part)
 
 
-def _ticks(norm: Any) -> list[float] | None:
+def _ratio_ticks(least: float, most: float) -> list[float]:
     """Ticks for each half of a ratio's scale. Evenly spaced ones would leave the half below 1 bare."""
-    if not isinstance(norm, matplotlib.colors.TwoSlopeNorm):
-        return None
-    least, most = np.array([norm.vmin, norm.vmax], float)
-    halves = [(low, high) for low, high in [(least, 1), (1, most)] if high - low > 1e-6]
     locator = matplotlib.ticker.MaxNLocator(4, steps=[1, 2, 5, 10])
-    return sorted(
-        {1, *(tick for low, high in halves for tick in locator.tick_values(low, high) if low <= tick <= high)}
-    )
+    ticks = {1.0}
+    for low, high in [(least, 1), (1, most)]:
+        if high - low > 1e-6:
+            ticks.update(tick for tick in locator.tick_values(low, high) if low <= tick <= high)
+    return sorted(ticks)
 
 
 def _clustered(cells: Any, neutral: float) -> Any:
