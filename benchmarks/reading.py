@@ -10,6 +10,12 @@ from coincide._source import Source
 
 LINES = 10_000_000
 COLUMNS = 20_000
+LABELS = [
+    ("ASCII", "product ", 1.2),
+    ("accented", "café ", 1.2),
+    ("padded", " product ", None),
+    ("Devanagari", "चाय ", 1.2),
+]
 
 
 def run() -> Iterator[Row]:
@@ -23,14 +29,15 @@ def run() -> Iterator[Row]:
 
     with tempfile.TemporaryDirectory() as folder:
         orders = Path(folder, "orders.csv")
-        query = f"SELECT i // 10 AS basket, 'product ' || hash(i) % 5000 AS item FROM range({LINES}) t(i)"
-        con.execute(f"COPY ({query}) TO '{orders}'")
-        ours, theirs = best_times(
-            lambda: timed(lambda: Source(orders, con).typed(labels=["basket", "item"], required=["basket"])),
-            lambda: timed(lambda: con.execute(f"CREATE TABLE result AS FROM read_csv('{orders}')")),
-            rounds=3,
-        )
-        yield slower(f"Read and clean a CSV of {LINES:,} lines", ours, "read_csv alone", theirs, at_most=1.2)
+        for labels, stem, at_most in LABELS:
+            query = f"SELECT i // 10 AS basket, '{stem}' || hash(i) % 5000 AS item FROM range({LINES}) t(i)"
+            con.execute(f"COPY ({query}) TO '{orders}'")
+            ours, theirs = best_times(
+                lambda: timed(lambda: Source(orders, con).typed(labels=["basket", "item"], required=["basket"])),
+                lambda: timed(lambda: con.execute(f"CREATE TABLE result AS FROM read_csv('{orders}')")),
+                rounds=3,
+            )
+            yield slower(f"Read a CSV of {LINES:,} lines, {labels} labels", ours, "read_csv alone", theirs, at_most)
 
         wide = Path(folder, "wide.csv")
         header = ",".join(f"gene{i}" for i in range(COLUMNS))

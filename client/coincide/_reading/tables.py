@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _SPACES = " \t\r\n\xa0\u2009\u202f\u3000"
+# Visible characters that never compose with one another.
+_SETTLED = (
+    "!-~\xa1-\u02ff\u0391-\u03ce\u0400-\u0482\u05d0-\u05ea\u0621-\u064a"  # Latin, Greek, Cyrillic, Hebrew, Arabic
+    "\u3041-\u3096\u30a1-\u30ff\u4e00-\u9fff\uac00-\ud7a3"  # kana, Han, Hangul
+)
 
 
 class Table(Protocol):
@@ -33,9 +38,13 @@ class Table(Protocol):
 
 def trimmed(text: str) -> str:
     """SQL for text without the spaces around it and with its accents composed, or NULL for a blank."""
-    # trim() is slow, so only doubtful cells reach it.
+    # Each branch costs several times the one before it, so a cell takes the first that will do.
     doubtful = f"{text} < '!' OR suffix({text}, ' ') OR suffix({text}, '\t') OR strlen({text}) <> length({text})"
-    return f"CASE WHEN {doubtful} THEN nullif(trim(nfc_normalize({text}), '{_SPACES}'), '') ELSE {text} END"
+    return (
+        f"CASE WHEN NOT ({doubtful}) THEN {text} "
+        f"WHEN regexp_full_match({text}, ' *[{_SETTLED}][ {_SETTLED}]*') THEN trim({text}) "
+        f"ELSE nullif(trim(nfc_normalize({text}), '{_SPACES}'), '') END"
+    )
 
 
 def create(con: DuckDBPyConnection, kind: str, query: str) -> str:
