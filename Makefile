@@ -14,6 +14,7 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	export PATH="$(abspath $(BIN)):$$PATH"; cd client/viewer && npm ci --silent --no-audit --no-fund && npm run --silent lint
 
 bench: $(VENV)/.bench

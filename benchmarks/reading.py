@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import coincide
-from benchmarks.measure import Row, alone, best_times, in_new_process, slower
-from coincide._source import Source
+from benchmarks.measure import Row, alone, best_times, in_new_process, slower, stored
+from coincide._input.source import Source
 
 LINES = 10_000_000
 COLUMNS = 20_000
@@ -22,19 +22,14 @@ def run() -> Iterator[Row]:
     con = coincide.connect()
     con.execute("SET enable_progress_bar = false")
 
-    def timed(work) -> None:
-        work()
-        for (name,) in con.sql("SELECT table_name FROM duckdb_tables()").fetchall():
-            con.execute(f"DROP TABLE {name}")
-
     with tempfile.TemporaryDirectory() as folder:
         orders = Path(folder, "orders.csv")
         for labels, stem, at_most in LABELS:
             query = f"SELECT i // 10 AS basket, '{stem}' || hash(i) % 5000 AS item FROM range({LINES}) t(i)"
             con.execute(f"COPY ({query}) TO '{orders}'")
             ours, theirs = best_times(
-                lambda: timed(lambda: Source(orders, con).typed(labels=["basket", "item"], required=["basket"])),
-                lambda: timed(lambda: con.execute(f"CREATE TABLE result AS FROM read_csv('{orders}')")),
+                lambda: Source(orders).typed(labels=["basket", "item"], required=["basket"]),
+                stored(con, f"FROM read_csv('{orders}')"),
                 rounds=3,
             )
             yield slower(f"Read a CSV of {LINES:,} lines, {labels} labels", ours, "read_csv alone", theirs, at_most)
@@ -42,7 +37,7 @@ def run() -> Iterator[Row]:
         wide = Path(folder, "wide.csv")
         header = ",".join(f"gene{i}" for i in range(COLUMNS))
         wide.write_text(f"cell,{header}\n" + "".join(f"c{i}{',0,1,0,0' * (COLUMNS // 4)}\n" for i in range(200)))
-        start = "from coincide._source import Source\n"
+        start = "from coincide._input.source import Source\n"
         yield alone(f"Read a CSV of 200 x {COLUMNS:,}", *in_new_process(f"{start}Source({str(wide)!r}).as_lists()"))
 
         wide.write_text("a," * 50_000_000)

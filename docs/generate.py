@@ -9,7 +9,6 @@ import typer
 
 import coincide
 from coincide._cli import app
-from coincide._cli.flags import FLAGS
 from coincide_sql import _Macro, _macros
 
 TOPICS = {
@@ -44,14 +43,18 @@ def sql_page() -> str:
         + "\n".join(f"| `{m.name}` | {' '.join(m.comment.split())} |" for m in public if m.topic == "measures"),
     ]
     for topic, title in TOPICS.items():
-        lines += [f"## {title}", *(_macro_entry(macro) for macro in public if macro.topic == topic)]
+        own = [macro for macro in public if macro.topic == topic]
+        lines += [f"## {title}", *map(_macro_entry, own)]
+        rows = dict.fromkeys(f"| `{name}` | {text} |" for macro in own for name, (*_, text) in macro.help.items())
+        if new := [row for row in rows if row not in "\n".join(lines)]:
+            lines.append("| Option | Meaning |\n|---|---|\n" + "\n".join(new))
     return "\n\n".join(lines) + "\n"
 
 
 def _macro_entry(macro: _Macro) -> str:
     arguments = ", ".join(name + (f" := {default}" if default else "") for name, default in macro.parameters.items())
     python = " *Needs Python.*" if macro.needs_python else ""
-    return f"### {macro.name}\n\n`{'FROM ' * macro.is_table}{macro.name}({arguments})`{python}\n\n{macro.comment}"
+    return f"### {macro.name}\n\n`{'FROM ' * macro.is_table}{macro.name}({arguments})`{python}\n\n{macro.description}"
 
 
 def keywords(function: Any) -> list[str]:
@@ -70,7 +73,9 @@ def callables() -> dict[str, Any]:
     for name in sorted(coincide.__all__, key=lambda name: (name[0].isupper(), name)):
         found[f"coincide.{name}"] = thing = getattr(coincide, name)
         if inspect.isclass(thing):
-            found |= {f"{name}.{k}": v for k, v in vars(thing).items() if inspect.isfunction(v) and k[0] != "_"}
+            ours = [vars(base) for base in reversed(thing.__mro__) if base.__module__.startswith("coincide")]
+            methods = {k: v for own in ours for k, v in own.items() if inspect.isfunction(v) and k[0] != "_"}
+            found |= {f"{name}.{k}": v for k, v in methods.items() if v not in found.values()}  # shared ones once
     return found
 
 
@@ -112,24 +117,31 @@ def cli_page() -> str:
         "A flag has the name and default of its option in [SQL](sql.md) and [Python](python.md). `coincide COMMAND "
         "--help` lists them with their defaults. Bad input exits with 2, and Ctrl-C with 130.",
     ]
+    groups: dict[str, dict[tuple[str, str], list[str]]] = {}  # for each purpose and flag, the commands that take it
     for name, command in commands().items():
         flags = [p for p in command.params if p.opts[0].startswith("-")]
         arguments = "".join(f" {p.metavar or p.name.upper()}" for p in command.params if p not in flags)
-        shared = [p for p in flags if p.name in FLAGS and p.help == FLAGS[p.name].help]
         lines += [f"## coincide {name}{arguments}", inspect.cleandoc(command.help)]
-        if own := [p for p in flags if p not in shared]:
+        if own := [p for p in flags if not p.rich_help_panel]:
             lines.append("\n".join(f"- `{p.opts[0]}`: {p.help}" for p in own))
-        if shared:
-            lines.append("Shared flags: " + ", ".join(f"`{p.opts[0]}`" for p in shared) + ".")
-    lines.append("## Shared flags")
-    for panel in dict.fromkeys(flag.panel for flag in FLAGS.values()):
+        for p in (p for p in flags if p not in own):
+            spelled = " ".join(filter(None, [p.opts[0], p.metavar]))
+            groups.setdefault(p.rich_help_panel, {}).setdefault((spelled, p.help), []).append(name)
+        if purposes := dict.fromkeys(p.rich_help_panel for p in flags if p not in own):
+            lines.append("Flags: " + ", ".join(f"[{purpose}](#{_anchor(purpose)})" for purpose in purposes) + ".")
+    for purpose, described in groups.items():
+        everyone = list(dict.fromkeys(name for names in described.values() for name in names))
         rows = (
-            f"| `--{name.replace('_', '-')}{f' {flag.metavar}' if flag.metavar else ''}` | {flag.help} |"
-            for name, flag in FLAGS.items()
-            if flag.panel == panel
+            f"| `{flag}` | {text} | {'' if len(names) == len(everyone) else ', '.join(names)} |"
+            for (flag, text), names in described.items()
         )
-        lines.append(f"| {panel} | |\n|---|---|\n" + "\n".join(rows))
+        table = "| Flag | Meaning | Only for |\n|---|---|---|\n" + "\n".join(rows)
+        lines += [f"## {purpose}", f"For {', '.join(everyone)}.", table]
     return "\n\n".join(lines) + "\n"
+
+
+def _anchor(heading: str) -> str:
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 PAGES = {"sql.md": sql_page, "python.md": python_page, "cli.md": cli_page}

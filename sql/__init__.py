@@ -1,20 +1,35 @@
 """Coincide's SQL macros, read from the `.sql` files beside this one.
 
 A file holds `CREATE MACRO` statements, each under the `--` lines that describe it. Those lines become the
-macro's `COMMENT`. This package serves the other two; none of its names is a public interface.
+macro's `COMMENT`. They also hold the help of each option, beside the SQL that uses it:
+
+    -- Selection:
+    --   max_items N: Keep only this many of the most frequent items.
+
+A macro that only passes an option on has the help of the macro that it calls. This package serves the other two;
+none of its names is a public interface.
 """
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
+from typing import NamedTuple
 
 _DEFINITION = re.compile(r"((?:^--.*\n)+)^CREATE MACRO ((\w+)\((?s:.*?));$", re.MULTILINE)
 _PARAMETER = re.compile(r"""(\w+)"?(?: [A-Z]+)?(?: := ((?:\[.*?\]|'.*?'|[^,])+))?""", re.DOTALL)
 _AS = re.compile(r"\)\s+AS(?: TABLE)?\b")
 _CALL = re.compile(r"\b(_?coin_\w+)\(")
+_SECTION = re.compile(r"^([A-Z][\w ]*):((?:\n  .*)+)", re.MULTILINE)
+_OPTION = re.compile(r"^  (\w+)(?: ([A-Z ]+))?: (.*(?:\n    .*)*)", re.MULTILINE)
 _UDF_PREFIX = "_coin_udf_"
+
+
+class _Help(NamedTuple):
+    purpose: str  # the heading that the option stands under
+    metavar: str | None
+    text: str
 
 
 @dataclass(frozen=True)
@@ -37,18 +52,41 @@ class _Macro:
         return _AS.split(self.definition, maxsplit=1)[1]
 
     @property
+    def description(self) -> str:
+        """The comment without the help of the options."""
+        return _SECTION.sub("", self.comment).strip()
+
+    @cached_property
+    def help(self) -> dict[str, _Help]:
+        """The help of each parameter that has any, from this comment or else from the nearest macro that it calls."""
+        found: dict[str, _Help] = {}
+        for macro in self.reach:
+            for purpose, section in _SECTION.findall(macro.comment):
+                for name, metavar, text in _OPTION.findall(section):
+                    found.setdefault(name, _Help(purpose, metavar or None, " ".join(text.split())))
+        return {name: found[name] for name in self.parameters if name in found}
+
+    @cached_property
     def parameters(self) -> dict[str, str | None]:
         """Each parameter's default as SQL text, or None when it has none."""
         return {name: default.strip() or None for name, default in _PARAMETER.findall(self.signature)}
 
-    @property
+    @cached_property
     def calls(self) -> list[str]:
         """The macros and UDFs that the definition names."""
         return sorted(set(_CALL.findall(re.sub(r"--.*", "", self.definition))) - {self.name})
 
+    @cached_property
+    def reach(self) -> list["_Macro"]:
+        """This macro and all that it calls, directly or not, the nearest first."""
+        names = [self.name]
+        for name in names:
+            names += [called for called in _macros()[name].calls if called in _macros() and called not in names]
+        return [_macros()[name] for name in names]
+
     @property
     def needs_python(self) -> bool:
-        return any(name.startswith(_UDF_PREFIX) or _macros()[name].needs_python for name in self.calls)
+        return any(name.startswith(_UDF_PREFIX) for macro in self.reach for name in macro.calls)
 
     def statements(self, *, temporary: bool, schema: str = "") -> str:
         """The SQL that creates or replaces the macro and sets its comment. `schema` ends in a dot."""

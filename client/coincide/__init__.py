@@ -4,19 +4,21 @@ Start from `baskets` for items in baskets, `events` for events in time, `affinit
 or `connect` to write SQL.
 """
 
-from coincide._affinity import Affinity, affinity, plot_coverage, plot_intervals
-from coincide._baskets import Baskets, baskets
-from coincide._connection import connect, load
-from coincide._counts import Counts, from_counts
-from coincide._demo import demo_orders
-from coincide._engines import to_sql
-from coincide._errors import CoincideError, CoincideWarning
-from coincide._events import Events, events
-from coincide._install import create_view, install
-from coincide._network.build import network
-from coincide._network.objects import Network, Networks
+from coincide._analyses.affinity import Affinity, affinity, plot_coverage, plot_intervals
+from coincide._analyses.baskets import Baskets, baskets
+from coincide._analyses.counts import Counts, from_counts
+from coincide._analyses.events import Events, events
+from coincide._analyses.printed import to_sql
+from coincide._base.errors import CoincideError, CoincideWarning
+from coincide._base.version import VERSION
+from coincide._bi.loading import load
+from coincide._bi.stored import create_view, install
+from coincide._engines.connection import connect
+from coincide._input.demo import demo_orders
+from coincide._output.network.build import network
+from coincide._output.network.objects import Network, Networks
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Affinity",

@@ -14,4 +14,9 @@ def load(con: DuckDBPyConnection) -> None:
     The macros are temporary, so each cursor needs its own call.
     """
     register(con)
-    con.execute("".join(macro.statements(temporary=True) for macro in _macros().values()))
+    statements = "".join(macro.statements(temporary=True) for macro in _macros().values())
+    # A macro keeps the meaning that `/` had when it was created.
+    if con.execute("SELECT current_setting('integer_division')").fetchall() == [(True,)]:
+        con.execute("SET integer_division = false")
+        statements += "SET integer_division = true"
+    con.execute(statements)

@@ -1,4 +1,10 @@
 -- coin_affinity, from counts.
+--
+-- Statistics:
+--   method NAME: The interval of alpha: blaker, cp, midp, midq or median.
+--   level P: The confidence level.
+--   cap X: Clip alpha to plus or minus this; ln(2 n^2) if not given.
+--   all_intervals: Add all four intervals.
 CREATE MACRO _coin_affinity_pairs(counts, per, adjust, method, level, cap, all_intervals) AS TABLE
     WITH estimates AS (
         SELECT *,
@@ -28,8 +34,8 @@ CREATE MACRO _coin_affinity_pairs(counts, per, adjust, method, level, cap, all_i
             END AS note
         FROM solved
     ),
-    adjusted AS (FROM _coin_adjusted('described', adjust)),
-    affinities AS (FROM _coin_join_tables(counts, 'adjusted', per))
+    adjusted AS (FROM _coin_adjusted('described', adjust := adjust)),
+    affinities AS (FROM _coin_join_tables(counts, 'adjusted', per := per))
     FROM _coin_result('affinities', per,
         _coin_require_interval(method, level, cap)
         || _coin_require_choice('all_intervals', all_intervals, ['true', 'false'])

@@ -43,4 +43,4 @@ CREATE MACRO coin_coverage(n_a DOUBLE, n_b DOUBLE, n DOUBLE, level := 0.95, poin
     )
     SELECT alpha, method, least(coalesce(chance, 0), 1) AS coverage
     FROM grid CROSS JOIN methods LEFT JOIN covered USING (alpha, method)
-    ORDER BY alpha, method;
+    ORDER BY alpha ASC, method ASC;

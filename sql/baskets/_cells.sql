@@ -1,11 +1,16 @@
+-- The bound on a weight, within which its sums are exact.
+CREATE MACRO _coin_weight_bound() AS
+    '1e15';
+
 -- A row a basket: its checked weight, and how many of its lines are present items.
 CREATE MACRO _coin_baskets(lines, weighted) AS TABLE
     SELECT grp, basket, count(CASE WHEN present THEN item END) AS size,
         CASE
             WHEN NOT weighted THEN 1
-            WHEN count(weight) < count(*) OR min(weight) < 0 OR NOT max(weight) < 1e15 THEN error(
-                'Basket ' || _coin_shown(basket) || ' has a weight that is NULL, negative or beyond 1e15 ('
-                || _coin_shown(CASE
+            WHEN count(weight) < count(*) OR min(weight) < 0 OR NOT max(weight) < _coin_weight_bound()::DOUBLE
+            THEN error(
+                'Basket ' || _coin_shown(basket) || ' has a weight that is NULL, negative or beyond '
+                || _coin_weight_bound() || ' (' || _coin_shown(CASE
                     WHEN count(weight) < count(*) THEN NULL WHEN min(weight) < 0 THEN min(weight) ELSE max(weight)
                 END)
                 || '). Correct the weight, or leave the basket out.'
@@ -20,34 +25,54 @@ CREATE MACRO _coin_baskets(lines, weighted) AS TABLE
     FROM query_table(lines)
     GROUP BY grp, basket;
 
+-- Whether an item or a series is among the `focus`. Without one, all are.
+CREATE MACRO _coin_in_focus(focus, name) AS
+    focus IS NULL OR list_contains(_coin_texts(focus), name::VARCHAR);
+
 -- A row an item of a group, with a number that stands for it in joins. Numbers follow the items' order, focus
 -- items first, so `a.id < b.id` with a in focus forms each wanted pair once.
+--
+-- Selection:
+--   focus NAME: Only the pairs of this item. May be repeated.
 CREATE MACRO _coin_numbered_items(lines, focus) AS TABLE
     WITH named AS (
         SELECT grp, item, count(CASE WHEN present THEN 1 END) AS present_lines,
             count(*) - count(present) AS unobserved_lines,
-            focus IS NULL OR list_contains(_coin_texts(focus), item::VARCHAR) AS in_focus
+            _coin_in_focus(focus, item) AS in_focus
         FROM query_table(lines)
         WHERE item IS NOT NULL
         GROUP BY grp, item
     )
-    SELECT *, (row_number() OVER (ORDER BY grp, in_focus DESC, item))::INTEGER AS id
+    SELECT *, (row_number() OVER (ORDER BY grp ASC NULLS LAST, in_focus DESC, item ASC))::INTEGER AS id
     FROM named;
 
--- A row for each item of each basket (`block`). `amount` is what it adds to the item's count, and `unobserved`
--- what it takes from the item's n. Repeated lines count once, unless their quantities are wanted.
-CREATE MACRO _coin_plain_cells(lines, numbered_items, quantities, per) AS TABLE
+-- The weight of a basket's lines, if it can be summed. _coin_baskets reports the others.
+CREATE MACRO _coin_sound_weight(weight) AS
+    min(CASE WHEN abs(weight) < _coin_weight_bound()::DOUBLE THEN weight END);
+
+-- What a basket adds to an item's count. Repeated lines count once, unless their quantities are wanted.
+CREATE MACRO _coin_amount(present, weight, quantity, quantities) AS
+    _coin_decimal(
+        CASE WHEN present THEN weight * CASE WHEN quantities THEN greatest(quantity, 0) ELSE 1 END ELSE 0 END
+    );
+
+-- What a basket takes from an item's n.
+CREATE MACRO _coin_unobserved(present, weight) AS
+    _coin_decimal(CASE WHEN present IS NULL THEN weight ELSE 0 END);
+
+-- What one item's count loses to a basket where the other is unobserved.
+CREATE MACRO _coin_lost(amount, other_unobserved) AS
+    CASE WHEN other_unobserved > 0 THEN amount ELSE 0 END;
+
+-- A row for each item of each basket (`block`), with its `amount` and what is `unobserved`.
+CREATE MACRO _coin_summed_cells(lines, numbered_items, quantities, per) AS TABLE
     WITH merged AS (
-        SELECT l.basket AS block, i.id, bool_or(l.present) AS present,
-            min(CASE WHEN abs(l.weight) < 1e15 THEN l.weight END) AS weight,  -- _coin_baskets reports the others
+        SELECT l.basket AS block, i.id, bool_or(l.present) AS present, _coin_sound_weight(l.weight) AS weight,
             sum(CASE WHEN l.present THEN l.quantity END) AS quantity
         FROM query_table(lines) AS l
         JOIN query_table(numbered_items) AS i ON _coin_same_group(per, l.grp, i.grp) AND l.item = i.item
         GROUP BY l.basket, i.id
     )
-    SELECT block, id,
-        _coin_decimal(
-            CASE WHEN present THEN weight * CASE WHEN quantities THEN greatest(quantity, 0) ELSE 1 END ELSE 0 END
-        ) AS amount,
-        _coin_decimal(CASE WHEN present IS NULL THEN weight ELSE 0 END) AS unobserved
+    SELECT block, id, _coin_amount(present, weight, quantity, quantities) AS amount,
+        _coin_unobserved(present, weight) AS unobserved
     FROM merged;

@@ -2,7 +2,8 @@
 CREATE MACRO _coin_given_counts(source, per, n_items, min_count, directed) AS TABLE
     WITH given AS (
         FROM _coin_select(source,
-            coalesce(_coin_column(per), 'true') || ' AS grp, ' || n_items || ' AS k, item_a, item_b, n_ab, n_a, n_b, n'
+            _coin_group_column(per) || ' AS grp, ' || n_items || ' AS k, ' || _coin_label('item_a') || ' AS item_a, '
+            || _coin_label('item_b') || ' AS item_b, n_ab, n_a, n_b, n'
         )
     ),
     sizes AS (
@@ -35,7 +36,7 @@ CREATE MACRO _coin_given_counts(source, per, n_items, min_count, directed) AS TA
         END
     ),
     one_way AS (FROM checked WHERE NOT is_mirror),
-    both_ways AS (FROM _coin_mirrored('one_way', true))
+    both_ways AS (FROM _coin_mirrored('one_way', directed := true))
     FROM query_table(
         _coin_require_at_least('min_count', min_count, 0) || CASE WHEN directed THEN 'both_ways' ELSE 'checked' END
     );

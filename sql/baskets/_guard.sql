@@ -1,5 +1,8 @@
 -- One row, or an error when the join could give more than max_pairs pairs. A group has no more pairs than its
 -- items can form, nor (unless pairs that never meet are wanted) than its baskets hold.
+--
+-- Selection:
+--   max_pairs N: Refuse when more pairs could result.
 CREATE MACRO _coin_guard(cells, margins, baskets, min_count, max_pairs) AS TABLE
     WITH by_block AS (
         -- Skipped when even the baskets' raw sizes allow no more, as they mostly do.
@@ -17,7 +20,7 @@ CREATE MACRO _coin_guard(cells, margins, baskets, min_count, max_pairs) AS TABLE
         GROUP BY grp
     ),
     bound AS (SELECT sum(pairs) AS pairs FROM (SELECT min(pairs) AS pairs FROM bounds GROUP BY grp) AS tightest),
-    largest AS (SELECT basket, size FROM query_table(baskets) ORDER BY size DESC, basket LIMIT 1)
+    largest AS (SELECT basket, size FROM query_table(baskets) ORDER BY size DESC, basket ASC LIMIT 1)
     SELECT CASE
         WHEN pairs > max_pairs AND (min_count = 0 OR (SELECT count(*) FROM by_block) > 0) THEN error(
             'Up to ' || pairs::BIGINT::VARCHAR || ' pairs could result, more than max_pairs = '

@@ -1,7 +1,3 @@
--- True for true or a number above 0, NULL (not observed) for NULL or NaN.
-CREATE MACRO _coin_is_present(value) AS
-    nullif(coalesce(try_cast(value AS DOUBLE), value::BOOLEAN::DOUBLE), 'NaN'::DOUBLE) > 0;
-
 -- The SQL for the presence column: the one named, else a column called present, else true. In the default,
 -- `present` means the source's column if there is one, and the alias beside it if not.
 CREATE MACRO _coin_presence_column(present, other_roles) AS
@@ -12,14 +8,23 @@ CREATE MACRO _coin_presence_column(present, other_roles) AS
     END;
 
 -- The user's rows under fixed names: grp, basket, item, present, weight, quantity.
+--
+-- Input:
+--   basket COLUMN: The column that names the basket: an order, a site, a respondent.
+--   item COLUMN: The column that names the item.
+--   weight COLUMN: Basket weights; counts become sums.
+--   present COLUMN: True or above 0 is present, else absent; blank is not observed.
+--   quantity COLUMN: How many of the item a line holds.
 CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quantity) AS TABLE
     SELECT l.grp, l.line_basket AS basket, l.line_item AS item, l.line_weight::DOUBLE AS weight,
         l.line_quantity::DOUBLE AS quantity,
-        CASE WHEN _coin_is_present(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence) END AS present
+        CASE WHEN _coin_number(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence, otherwise := error(
+            'The present column holds ' || _coin_shown(l.presence) || '. It takes numbers, true, false, yes or no.'
+        )) END AS present
     FROM _coin_select(source,
-        _coin_needed_column('basket', basket) || ' AS line_basket, '
-        || _coin_needed_column('item', item) || ' AS line_item, '
-        || coalesce(_coin_column(per), 'true') || ' AS grp, '
+        _coin_label(_coin_needed_column('basket', basket)) || ' AS line_basket, '
+        || _coin_label(_coin_needed_column('item', item)) || ' AS line_item, '
+        || _coin_group_column(per) || ' AS grp, '
         || coalesce(_coin_column(weight), '1') || ' AS line_weight, '
         || coalesce(_coin_column(quantity), '1') || ' AS line_quantity, '
         || _coin_presence_column(present, [basket::VARCHAR, item::VARCHAR, per::VARCHAR, weight::VARCHAR])
@@ -46,9 +51,23 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     JOIN kept_baskets AS k ON _coin_same_group(per, l.grp, k.grp) AND l.basket = k.basket;
 
 -- The lines that an analysis counts. A NULL `present` is left only under pairwise deletion.
-CREATE MACRO _coin_lines(source, basket, item, per, weight, present, quantity, missing, max_basket_size) AS TABLE
-    WITH all_lines AS (FROM _coin_read_lines(source, basket, item, per, weight, present, quantity)),
-    screened_lines AS (FROM _coin_screened_lines('all_lines', per, missing, max_basket_size))
+--
+-- Input:
+--   missing RULE: For items not observed: pairwise, listwise or absent.
+-- Selection:
+--   max_basket_size N: Leave out baskets with more items.
+CREATE MACRO _coin_lines(
+    source, basket, item, per, weight, present, missing, max_basket_size, quantity := NULL
+) AS TABLE
+    WITH all_lines AS (
+        FROM _coin_read_lines(
+            source, basket := basket, item := item, per := per, weight := weight, present := present,
+            quantity := quantity
+        )
+    ),
+    screened_lines AS (
+        FROM _coin_screened_lines('all_lines', per := per, missing := missing, max_basket_size := max_basket_size)
+    )
     SELECT l.grp, l.basket, l.item, l.weight, l.quantity,
         CASE WHEN missing = 'pairwise' THEN l.present ELSE coalesce(l.present, false) END AS present
     FROM query_table(

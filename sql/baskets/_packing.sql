@@ -20,12 +20,12 @@ CREATE MACRO _coin_choose_join(baskets, numbered_items, per) AS TABLE
     END AS kind
     FROM group_costs;
 
--- As _coin_plain_cells, where a block is 64 baskets if the join is packed, and `bits` marks those with the item.
+-- As _coin_summed_cells, where a block is 64 baskets if the join is packed, and `bits` marks those with the item.
 -- Grouping lines straight into words spares dense data a DISTINCT over every line.
 CREATE MACRO _coin_coded_cells(lines, baskets, numbered_items, chosen_join, per) AS TABLE
     WITH numbered_baskets AS (
         SELECT grp, basket, CASE WHEN kind = 'packed' THEN 64 ELSE 1 END AS width,
-            row_number() OVER (ORDER BY CASE WHEN per IS NOT NULL THEN grp END) - 1 AS place
+            row_number() OVER (ORDER BY CASE WHEN per IS NOT NULL THEN grp END ASC NULLS LAST) - 1 AS place
         FROM query_table(baskets), query_table(chosen_join)
     ),
     placed AS (
@@ -50,7 +50,7 @@ CREATE MACRO _coin_coded_joint_counts(cells, chosen_join, per) AS TABLE
         -- In order, so that a basket's rows lie together in the join's hash table.
         SELECT block, id, in_focus FROM query_table(cells)
         WHERE (SELECT kind = 'sparse' FROM query_table(chosen_join))
-        ORDER BY block
+        ORDER BY block ASC
     ),
     packed_cells AS (FROM query_table(cells) WHERE (SELECT kind = 'packed' FROM query_table(chosen_join))),
     general_cells AS (FROM query_table(cells) WHERE (SELECT kind = 'general' FROM query_table(chosen_join)))
@@ -64,7 +64,7 @@ CREATE MACRO _coin_coded_joint_counts(cells, chosen_join, per) AS TABLE
     WHERE a.in_focus
     GROUP BY a.id, b.id
     UNION ALL
-    FROM _coin_joint_counts('general_cells', per)
+    FROM _coin_joint_counts('general_cells', per := per)
     UNION ALL
     -- No rows, but a large estimate. The planner expects a few dozen pairs, and would otherwise build the next
     -- joins' hash tables on the pairs instead of on the items.

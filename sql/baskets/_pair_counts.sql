@@ -1,9 +1,9 @@
--- The self-join, for any cells. lost_a is what a's count loses to the baskets where b is unobserved.
+-- The self-join, for any cells.
 CREATE MACRO _coin_joint_counts(cells, per) AS TABLE
     SELECT a.id AS id_a, b.id AS id_b,
         _coin_sum(least(a.amount, b.amount)) AS n_ab,
-        _coin_sum(CASE WHEN b.unobserved > 0 THEN a.amount ELSE 0 END) AS lost_a,
-        _coin_sum(CASE WHEN a.unobserved > 0 THEN b.amount ELSE 0 END) AS lost_b,
+        _coin_sum(_coin_lost(a.amount, b.unobserved)) AS lost_a,
+        _coin_sum(_coin_lost(b.amount, a.unobserved)) AS lost_b,
         _coin_sum(least(a.unobserved, b.unobserved)) AS both_unobserved
     FROM query_table(cells) AS a
     JOIN query_table(cells) AS b ON _coin_same_group(per, a.grp, b.grp) AND a.block = b.block AND a.id < b.id
@@ -32,27 +32,31 @@ CREATE MACRO _coin_mirrored(pairs, directed) AS TABLE
     FROM query_table(pairs), (SELECT 1 AS side UNION ALL SELECT 2) AS sides
     WHERE side = 1 OR directed OR both_in_focus;
 
--- From a user's lines to grp, item_a, item_b, n_ab, n_a, n_b, n, is_mirror, and `family`: how many pairs the
+-- Whether to count by sums over the general join. Weights and quantities cannot be packed into bits.
+CREATE MACRO _coin_by_sums(has_amounts) AS
+    has_amounts;
+
+-- From lines to a row a pair: grp, item_a, item_b, n_ab, n_a, n_b, n, both_in_focus, and `family`: how many pairs the
 -- group's kept items form, shown or not. Steps that the options do not choose are never bound.
-CREATE MACRO _coin_pair_counts(
-    source, basket, item, quantity, min_count, min_item_count, max_items, focus, directed, per, weight, present,
-    missing, max_basket_size, max_pairs
+CREATE MACRO _coin_count_pairs(
+    lines, weighted, quantities, per, focus, min_count, min_item_count, max_items, max_pairs
 ) AS TABLE
-    WITH lines AS MATERIALIZED (
-        FROM _coin_lines(source, basket, item, per, weight, present, quantity, missing, max_basket_size)
+    WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
+    totals AS (FROM _coin_totals('baskets', by_sums := _coin_by_sums(weighted OR quantities))),
+    items AS (FROM _coin_numbered_items(lines, focus := focus)),
+    chosen_join AS (FROM _coin_choose_join('baskets', 'items', per := per)),
+    summed_cells AS (FROM _coin_summed_cells(lines, 'items', quantities := quantities, per := per)),
+    coded_cells AS (FROM _coin_coded_cells(lines, 'baskets', 'items', 'chosen_join', per := per)),
+    cells AS (
+        FROM query_table(CASE WHEN _coin_by_sums(weighted OR quantities) THEN 'summed_cells' ELSE 'coded_cells' END)
     ),
-    baskets AS (FROM _coin_baskets('lines', weight IS NOT NULL)),
-    totals AS (FROM _coin_totals('baskets', _coin_is_plain(weight, quantity))),
-    items AS (FROM _coin_numbered_items('lines', focus)),
-    chosen_join AS (FROM _coin_choose_join('baskets', 'items', per)),
-    plain_cells AS (FROM _coin_plain_cells('lines', 'items', quantity IS NOT NULL, per)),
-    coded_cells AS (FROM _coin_coded_cells('lines', 'baskets', 'items', 'chosen_join', per)),
-    cells AS (FROM query_table(CASE WHEN _coin_is_plain(weight, quantity) THEN 'plain_cells' ELSE 'coded_cells' END)),
     margins AS (
         SELECT *, _coin_pairs_among(
             count(*) OVER (PARTITION BY grp), count(CASE WHEN in_focus THEN 1 END) OVER (PARTITION BY grp)
         ) AS family
-        FROM _coin_margins('cells', 'items', 'totals', per, min_item_count, max_items)
+        FROM _coin_margins(
+            'cells', 'items', 'totals', per := per, min_item_count := min_item_count, max_items := max_items
+        )
     ),
     -- An item rarer than min_count is in no pair that reaches it.
     kept_cells AS (
@@ -60,24 +64,40 @@ CREATE MACRO _coin_pair_counts(
         FROM cells AS c JOIN margins AS m ON c.id = m.id
         WHERE m.n_item >= min_count AND (c.amount > 0 OR c.unobserved > 0)
     ),
-    guard AS (FROM _coin_guard('kept_cells', 'margins', 'baskets', min_count, max_pairs)),
+    guard AS (FROM _coin_guard('kept_cells', 'margins', 'baskets', min_count := min_count, max_pairs := max_pairs)),
     allowed_cells AS NOT MATERIALIZED (FROM kept_cells WHERE (SELECT allowed FROM guard)),
     allowed_margins AS (FROM margins WHERE (SELECT allowed FROM guard)),
-    plain_joint AS (FROM _coin_joint_counts('allowed_cells', per)),
-    coded_joint AS (FROM _coin_coded_joint_counts('allowed_cells', 'chosen_join', per)),
-    joint AS (FROM query_table(CASE WHEN _coin_is_plain(weight, quantity) THEN 'plain_joint' ELSE 'coded_joint' END)),
-    joint_and_zeros AS (FROM _coin_with_zero_pairs('joint', 'allowed_margins', per)),
-    one_way AS (
-        SELECT a.grp, a.item AS item_a, b.item AS item_b, j.n_ab,
-            a.n_item - j.lost_a AS n_a, b.n_item - j.lost_b AS n_b,
-            a.total - a.unobserved - b.unobserved + j.both_unobserved AS n,
-            a.family, b.in_focus AS both_in_focus, false AS is_mirror
-        FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
-        JOIN margins AS a ON j.id_a = a.id
-        JOIN margins AS b ON j.id_b = b.id
-        WHERE j.n_ab >= min_count
+    summed_joint AS (FROM _coin_joint_counts('allowed_cells', per := per)),
+    coded_joint AS (FROM _coin_coded_joint_counts('allowed_cells', 'chosen_join', per := per)),
+    joint AS (
+        FROM query_table(CASE WHEN _coin_by_sums(weighted OR quantities) THEN 'summed_joint' ELSE 'coded_joint' END)
     ),
-    both_ways AS (FROM _coin_mirrored('one_way', directed)),
+    joint_and_zeros AS (FROM _coin_with_zero_pairs('joint', 'allowed_margins', per := per))
+    SELECT a.grp, a.item AS item_a, b.item AS item_b, j.n_ab,
+        a.n_item - j.lost_a AS n_a, b.n_item - j.lost_b AS n_b,
+        a.total - a.unobserved - b.unobserved + j.both_unobserved AS n,
+        a.family, b.in_focus AS both_in_focus
+    FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
+    JOIN margins AS a ON j.id_a = a.id
+    JOIN margins AS b ON j.id_b = b.id
+    WHERE j.n_ab >= min_count;
+
+-- The pairs of `lines` as they are shown: mirrored where that is wanted, and as DOUBLEs where they are sums.
+--
+-- Selection:
+--   min_count N: Least number of baskets with both items; 0 adds pairs that never meet.
+--   directed: Both orders of each pair.
+CREATE MACRO _coin_pair_counts(
+    lines, weighted, per, focus, directed, min_count, min_item_count, max_items, max_pairs, quantities := false
+) AS TABLE
+    WITH one_way AS (
+        SELECT *, false AS is_mirror
+        FROM _coin_count_pairs(
+            lines, weighted := weighted, quantities := quantities, per := per, focus := focus, min_count := min_count,
+            min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
+        )
+    ),
+    both_ways AS (FROM _coin_mirrored('one_way', directed := directed)),
     counted AS (FROM query_table(CASE WHEN directed OR focus IS NOT NULL THEN 'both_ways' ELSE 'one_way' END)),
     summed AS (
         SELECT grp, item_a, item_b, n_ab::DOUBLE AS n_ab, n_a::DOUBLE AS n_a, n_b::DOUBLE AS n_b, n::DOUBLE AS n,
@@ -88,9 +108,5 @@ CREATE MACRO _coin_pair_counts(
         _coin_require_at_least('min_count', min_count, 0)
         || _coin_require_at_least('max_pairs', max_pairs, 0)
         || _coin_require_choice('directed', directed, ['true', 'false'])
-        || CASE WHEN weight IS NULL AND quantity IS NULL THEN 'counted' ELSE 'summed' END
+        || CASE WHEN weighted OR quantities THEN 'summed' ELSE 'counted' END
     );
-
--- Whether to count by the plain join: sums cannot be packed into bits.
-CREATE MACRO _coin_is_plain(weight, quantity) AS
-    weight IS NOT NULL OR quantity IS NOT NULL;

@@ -9,10 +9,17 @@ CREATE MACRO coin_occurrences(
     max_pairs := 500000000
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(source)),
+    lines AS MATERIALIZED (
+        FROM _coin_lines(
+            '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,
+            missing := missing, max_basket_size := max_basket_size, quantity := coalesce(quantity, 'quantity')
+        )
+    ),
     counts AS (
         FROM _coin_pair_counts(
-            '_coin_input', basket, item, coalesce(quantity, 'quantity'), min_count, min_item_count, max_items, focus,
-            directed, per, weight, present, missing, max_basket_size, max_pairs
+            'lines', weighted := weight IS NOT NULL, per := per, focus := focus, directed := directed,
+            min_count := min_count, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
+            quantities := true
         )
     )
     FROM _coin_result('counts', per, 'item_a, item_b, n_ab, n_a, n_b, n');

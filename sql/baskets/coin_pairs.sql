@@ -10,13 +10,19 @@ CREATE MACRO coin_pairs(
     test := NULL, alternative := NULL, adjust := 'bh'
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(source)),
+    lines AS MATERIALIZED (
+        FROM _coin_lines(
+            '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,
+            missing := missing, max_basket_size := max_basket_size
+        )
+    ),
     pair_counts AS MATERIALIZED (
         FROM _coin_pair_counts(
-            '_coin_input', basket, item, NULL, min_count, min_item_count, max_items, focus, directed,
-            per, weight, present, missing, max_basket_size, max_pairs
+            'lines', weighted := weight IS NOT NULL, per := per, focus := focus, directed := directed,
+            min_count := min_count, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
         )
     )
     FROM _coin_test_pairs(
-        'pair_counts', per, measures, coalesce(test, CASE WHEN weight IS NULL THEN 'fisher' ELSE 'haberman' END),
-        alternative, adjust
+        'pair_counts', per := per, measures := measures, alternative := alternative, adjust := adjust,
+        test := coalesce(test, CASE WHEN weight IS NULL THEN 'fisher' ELSE 'haberman' END)
     );

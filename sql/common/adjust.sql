@@ -1,15 +1,18 @@
 -- Adds last_rank to `tested`: the tests of its group up to and with this row, by p_value. Ties come in any order.
 CREATE MACRO _coin_ranked(tested) AS TABLE
-    SELECT *, sum(tests) OVER (PARTITION BY grp ORDER BY p_value NULLS LAST ROWS UNBOUNDED PRECEDING) AS last_rank
+    SELECT *, sum(tests) OVER (PARTITION BY grp ORDER BY p_value ASC NULLS LAST ROWS UNBOUNDED PRECEDING) AS last_rank
     FROM query_table(tested);
 
 -- Adds `peak` to `stepped`: the greatest `height` of its group at this `place` or before.
 CREATE MACRO _coin_running_peak(stepped) AS TABLE
-    SELECT *, max(height) OVER (PARTITION BY grp ORDER BY place) AS peak
+    SELECT *, max(height) OVER (PARTITION BY grp ORDER BY place ASC NULLS LAST) AS peak
     FROM query_table(stepped);
 
 -- Adds q_value to `tested`, whose rows have grp, p_value, `tests` (how many tests the row stands for) and `family`
 -- (how many the group has in all). Tests that no row stands for, or whose p_value is NULL, count as p = 1.
+--
+-- Statistics:
+--   adjust NAME: The correction behind q_value: bh, holm, bonferroni or none.
 CREATE MACRO _coin_adjusted(tested, adjust) AS TABLE
     WITH ranked AS (FROM _coin_ranked(tested)),
     -- Benjamini and Hochberg take the least value from the largest p down, which is a peak with both signs turned.

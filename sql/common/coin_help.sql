@@ -6,4 +6,4 @@ CREATE MACRO coin_help(word := '') AS TABLE
         replace(string_split(comment, chr(10) || chr(10))[1], chr(10), ' ') AS purpose
     FROM duckdb_functions()
     WHERE starts_with(function_name, 'coin_') AND contains(function_name, lower(word))
-    ORDER BY function_name, database_name = 'temp' DESC;
+    ORDER BY function_name ASC, database_name = 'temp' DESC;

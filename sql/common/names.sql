@@ -15,6 +15,23 @@ CREATE MACRO _coin_column(name) AS
 CREATE MACRO _coin_needed_column(argument, name) AS
     coalesce(_coin_column(name), error(argument || ' cannot be NULL. Give the name of a column.'));
 
+-- Text that compares byte by byte. Any other value stays as it is.
+CREATE MACRO _coin_bytewise(value VARCHAR) AS value COLLATE "binary", (value) AS value;
+
+-- The SQL for a column of labels, such that the session's default_collation merges none of them.
+CREATE MACRO _coin_label(column_sql) AS
+    CASE
+        WHEN system.main.current_setting('default_collation') = '' THEN column_sql
+        ELSE '_coin_bytewise(' || column_sql || ')'
+    END;
+
+-- The SQL for the group of a row.
+--
+-- Input:
+--   per COLUMN: Analyse each value of this column apart.
+CREATE MACRO _coin_group_column(per) AS
+    coalesce(_coin_label(_coin_column(per)), 'true');
+
 -- Columns of a user's table. Public macros pass a CTE of their own, _coin_input, as the source: DuckDB refuses to
 -- expand a table macro within itself, as a view over another of ours would make it do, but binds a CTE where it stands.
 CREATE MACRO _coin_select(source, select_list) AS TABLE

@@ -45,15 +45,16 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
         a.width, a.earliest, a.latest, a.last, a.step_length, a.family
     FROM sides AS a
     JOIN sides AS b ON _coin_same_group(per, a.grp, b.grp) AND a.id <> b.id
-    LEFT JOIN _coin_coincidences(effects, causes, windows, holes, per) AS k ON k.id_a = a.id AND k.id_b = b.id
-    LEFT JOIN _coin_lost_events(effects, holes, per) AS lost_a ON lost_a.id = a.id AND lost_a.other = b.id
-    LEFT JOIN _coin_lost_events(causes, holes, per) AS lost_b ON lost_b.id = b.id AND lost_b.other = a.id
-    LEFT JOIN _coin_lost_steps(all_words, holes, per) AS lost_steps ON lost_steps.id_a = a.id AND lost_steps.id_b = b.id
+    LEFT JOIN _coin_coincidences(effects, causes, windows, holes, per := per) AS k ON k.id_a = a.id AND k.id_b = b.id
+    LEFT JOIN _coin_lost_events(effects, holes, per := per) AS lost_a ON lost_a.id = a.id AND lost_a.other = b.id
+    LEFT JOIN _coin_lost_events(causes, holes, per := per) AS lost_b ON lost_b.id = b.id AND lost_b.other = a.id
+    LEFT JOIN _coin_lost_steps(all_words, holes, per := per) AS lost_steps
+        ON lost_steps.id_a = a.id AND lost_steps.id_b = b.id
     WHERE a.in_focus;
 
 -- Each event of A and of B that both series observed, with whether it coincided.
 CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
-    WITH all_matches AS (FROM _coin_matches(effects, causes, windows, per)),
+    WITH all_matches AS (FROM _coin_matches(effects, causes, windows, per := per)),
     matches AS (FROM _coin_observed_matches('all_matches', holes)),
     matched AS (SELECT id_a AS id, position_a AS position FROM matches UNION SELECT id_b, position_b FROM matches),
     unseen AS (SELECT grp, word, bit_or(h.holes) AS holes FROM query_table(holes) AS h GROUP BY grp, word),
@@ -68,31 +69,59 @@ CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
 
 -- From a user's rows to the step named `wanted`: 'rates', 'marked_events' or 'traits'. Only the steps that lead to it
 -- are bound. With `series_b`, that series is the only cause, and the focus the only other series.
+--
+-- Series:
+--   span START END: The observed time, if rows are events; else their range.
+--   step LENGTH: The length of a time step, if the data does not show it.
+-- Coincidence:
+--   tolerance LENGTH: How long after B an event of A may come: a number, or such as '2 days'.
+--   lag LENGTH: The delay before that window opens.
+--   centered: Let the window reach as far before as after.
+--   given SERIES: Count only the events of B that one of this series precedes.
+--   given_tolerance LENGTH: The tolerance for `given`.
+--   given_lag LENGTH: The lag for `given`.
+-- Selection:
+--   focus NAME: Only the pairs whose series A is this one. May be repeated.
+-- Statistics:
+--   test NAME: poisson, shuffle or waiting_time.
+--   reps N: How many surrogates the shuffle and waiting_time tests draw.
+--   seed N: The same seed gives the same random results.
 CREATE MACRO _coin_event_analysis(
     wanted, source, series, "time", event, span, step, tolerance, lag, centered, given, given_tolerance, given_lag, per,
     focus := NULL, series_b := NULL, test := 'poisson', reps := 1, seed := 0, adjust := 'none'
 ) AS TABLE
-    WITH timed_rows AS MATERIALIZED (FROM _coin_timed_rows(source, series, "time", event, per)),
+    WITH timed_rows AS MATERIALIZED (
+        FROM _coin_timed_rows(source, series := series, "time" := "time", event := event, per := per)
+    ),
     numbered_series AS (
-        SELECT grp, name, (row_number() OVER (ORDER BY grp, name))::INTEGER AS id,
-            focus IS NULL OR list_contains(_coin_texts(focus), name::VARCHAR) AS in_focus,
+        SELECT grp, name, (row_number() OVER (ORDER BY grp ASC NULLS LAST, name ASC))::INTEGER AS id,
+            _coin_in_focus(focus, name) AS in_focus,
             series_b IS NULL OR name::VARCHAR = series_b::VARCHAR AS may_cause,
             given IS NOT NULL AND name::VARCHAR = given::VARCHAR AS is_given
         FROM timed_rows
         GROUP BY grp, name
     ),
     ticks AS (
-        FROM _coin_ticks('timed_rows', per,
-            (event IS NOT NULL AND step IS NULL) OR _coin_months(step) + _coin_months(tolerance) + _coin_months(lag)
-                + _coin_months(given_tolerance) + _coin_months(given_lag) > 0,
-            event IS NOT NULL AND step IS NULL
+        FROM _coin_ticks(
+            'timed_rows', per := per, daily := event IS NOT NULL AND step IS NULL,
+            monthly := (event IS NOT NULL AND step IS NULL) OR _coin_months(step) + _coin_months(tolerance)
+                + _coin_months(lag) + _coin_months(given_tolerance) + _coin_months(given_lag) > 0
         )
     ),
-    grid_axis AS (FROM _coin_grid_axis('ticks', per, step)),
-    event_axis AS (FROM _coin_event_axis('ticks', per, span, step)),
+    grid_axis AS (FROM _coin_grid_axis('ticks', per := per, step := step)),
+    event_axis AS (FROM _coin_event_axis('ticks', per := per, span := span, step := step)),
     axis AS (FROM query_table(CASE WHEN event IS NULL THEN 'event_axis' ELSE 'grid_axis' END)),
-    windows AS (FROM _coin_windows('axis', event IS NOT NULL, '', tolerance, lag, centered)),
-    given_windows AS (FROM _coin_windows('axis', event IS NOT NULL, 'given_', given_tolerance, given_lag, false)),
+    windows AS (
+        FROM _coin_windows(
+            'axis', stepped := event IS NOT NULL, prefix := '', tolerance := tolerance, lag := lag, centered := centered
+        )
+    ),
+    given_windows AS (
+        FROM _coin_windows(
+            'axis', stepped := event IS NOT NULL, prefix := 'given_', tolerance := given_tolerance, lag := given_lag,
+            centered := false
+        )
+    ),
     placed AS NOT MATERIALIZED (
         SELECT s.*, x.position, r.moment, r.state
         FROM timed_rows AS r
@@ -101,7 +130,7 @@ CREATE MACRO _coin_event_analysis(
     ),
     steps AS (FROM placed WHERE event IS NOT NULL),
     observed_words AS (FROM _coin_observed_words('steps')),
-    all_words AS (FROM _coin_all_words('observed_words', 'numbered_series', per)),
+    all_words AS (FROM _coin_all_words('observed_words', 'numbered_series', per := per)),
     holes AS (
         SELECT w.* FROM all_words AS w JOIN numbered_series AS s ON w.id = s.id
         WHERE w.holes <> 0 AND NOT s.is_given AND (s.in_focus OR s.may_cause)
@@ -115,19 +144,30 @@ CREATE MACRO _coin_event_analysis(
     effects AS (FROM all_events WHERE in_focus AND NOT is_given),
     all_causes AS (FROM all_events WHERE may_cause AND NOT is_given),
     given_causes AS (
-        FROM _coin_conditioned('all_causes', 'all_events', 'numbered_series', 'given_windows', given, per)
+        FROM _coin_conditioned(
+            'all_causes', 'all_events', 'numbered_series', 'given_windows', given := given, per := per
+        )
     ),
     causes AS (FROM query_table(CASE WHEN given IS NULL THEN 'all_causes' ELSE 'given_causes' END)),
-    counted AS (FROM _coin_counted_pairs('numbered_series', 'effects', 'causes', 'windows', 'all_words', 'holes', per)),
+    counted AS (
+        FROM _coin_counted_pairs('numbered_series', 'effects', 'causes', 'windows', 'all_words', 'holes', per := per)
+    ),
     by_formula AS (FROM _coin_poisson_tests('counted')),
-    by_surrogates AS (FROM _coin_surrogate_tests('counted', 'effects', 'causes', 'all_words', test, reps, seed)),
+    by_surrogates AS (
+        FROM _coin_surrogate_tests(
+            'counted', 'effects', 'causes', 'all_words', test := test, reps := reps, seed := seed
+        )
+    ),
     tested AS (FROM query_table(CASE WHEN test = 'poisson' THEN 'by_formula' ELSE 'by_surrogates' END)),
     rates AS (
         SELECT *, k_precursor / nullif(n_a, 0) AS precursor_rate, k_trigger / nullif(n_b, 0) AS trigger_rate
-        FROM _coin_adjust_both('tested', adjust)
+        FROM _coin_adjust_both('tested', adjust := adjust)
     ),
-    marked_events AS (FROM _coin_marked_events('effects', 'causes', 'windows', 'holes', per)),
+    marked_events AS (FROM _coin_marked_events('effects', 'causes', 'windows', 'holes', per := per)),
     traits AS (FROM _coin_series_traits('all_events', 'numbered_series', 'all_words', 'windows'))
     FROM query_table(
-        _coin_require_window(event, span, step, tolerance, lag, centered, given_tolerance, given_lag) || wanted
+        _coin_require_window(
+            event := event, span := span, step := step, tolerance := tolerance, lag := lag, centered := centered,
+            given_tolerance := given_tolerance, given_lag := given_lag
+        ) || wanted
     );

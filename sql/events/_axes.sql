@@ -4,7 +4,7 @@
 -- For time steps: the grid whose stride is `step`, or else the smallest gap between two times.
 CREATE MACRO _coin_grid_axis(ticks, per, step) AS TABLE
     WITH gaps AS (
-        SELECT *, tick - lag(tick) OVER (PARTITION BY grp ORDER BY tick) AS gap FROM query_table(ticks)
+        SELECT *, tick - lag(tick) OVER (PARTITION BY grp ORDER BY tick ASC) AS gap FROM query_table(ticks)
     ),
     extents AS (
         SELECT grp, unit, scale, min(tick) AS origin, max(tick) - min(tick) AS extent,

@@ -4,13 +4,13 @@
 CREATE MACRO _coin_matches(effects, causes, windows, per) AS TABLE
     WITH effect_buckets AS (
         SELECT e.grp, e.id, e.position, e.position - w.earliest AS reach_back,
-            lag(e.position) OVER (PARTITION BY e.id ORDER BY e.position) - w.earliest AS previous_reach_back,
+            lag(e.position) OVER (PARTITION BY e.id ORDER BY e.position ASC) - w.earliest AS previous_reach_back,
             (e.position - w.earliest) // (w.latest - w.earliest + 1) AS bucket
         FROM query_table(effects) AS e JOIN query_table(windows) AS w ON _coin_same_group(per, e.grp, w.grp)
     ),
     cause_windows AS (
         SELECT c.grp, c.id, c.position, w.latest - w.earliest AS spread,
-            lead(c.position) OVER (PARTITION BY c.id ORDER BY c.position) AS next_position
+            lead(c.position) OVER (PARTITION BY c.id ORDER BY c.position ASC) AS next_position
         FROM query_table(causes) AS c JOIN query_table(windows) AS w ON _coin_same_group(per, c.grp, w.grp)
     ),
     cause_buckets AS (
@@ -31,10 +31,10 @@ CREATE MACRO _coin_coincidences(effects, causes, windows, holes, per) AS TABLE
     WITH any_holes AS (SELECT count(*) > 0 AS found FROM query_table(holes)),
     whole_windows AS (FROM query_table(windows) WHERE (SELECT NOT found FROM any_holes)),
     holed_windows AS (FROM query_table(windows) WHERE (SELECT found FROM any_holes)),
-    holed_matches AS (FROM _coin_matches(effects, causes, 'holed_windows', per))
+    holed_matches AS (FROM _coin_matches(effects, causes, 'holed_windows', per := per))
     SELECT id_a, id_b, count(CASE WHEN latest_cause THEN 1 END) AS k_precursor,
         count(CASE WHEN first_effect THEN 1 END) AS k_trigger
-    FROM _coin_matches(effects, causes, 'whole_windows', per)
+    FROM _coin_matches(effects, causes, 'whole_windows', per := per)
     GROUP BY id_a, id_b
     UNION ALL
     SELECT id_a, id_b, count(DISTINCT position_a), count(DISTINCT position_b)
@@ -52,7 +52,7 @@ CREATE MACRO _coin_conditioned(events, all_events, numbered_series, given_window
         END AS found
         FROM query_table(numbered_series)
     ),
-    preceded AS (SELECT DISTINCT id_a, position_a FROM _coin_matches(events, 'conditions', given_windows, per))
+    preceded AS (SELECT DISTINCT id_a, position_a FROM _coin_matches(events, 'conditions', given_windows, per := per))
     SELECT e.*
     FROM query_table(events) AS e LEFT JOIN preceded AS p ON e.id = p.id_a AND e.position = p.position_a
     CROSS JOIN known

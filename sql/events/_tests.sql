@@ -17,7 +17,7 @@ CREATE MACRO _coin_poisson_tests(counted) AS TABLE
 
 -- The values of a group as a list, in the order of `key`.
 CREATE MACRO _coin_list_by(value, key) AS
-    list(value ORDER BY key);
+    list(value ORDER BY key ASC);
 
 -- A row for each multiple of `size` from 0 to below `bound`.
 CREATE MACRO _coin_each_multiple(size, bound) AS
@@ -29,7 +29,8 @@ CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, re
     WITH effect_lists AS (SELECT id, list(position) AS positions FROM query_table(effects) GROUP BY id),
     cause_lists AS (SELECT id, list(position) AS positions FROM query_table(causes) GROUP BY id),
     word_lists AS (
-        SELECT id, list_sort(list(word)) AS words, _coin_list_by(observed, word) AS observed FROM query_table(all_words)
+        SELECT id, _coin_list_by(word, word) AS words, _coin_list_by(observed, word) AS observed
+        FROM query_table(all_words)
         GROUP BY id
     ),
     sized AS (
@@ -70,22 +71,24 @@ CREATE MACRO _coin_adjust_both(tested, adjust) AS TABLE
     )
     SELECT t.*, x.q_value AS q_precursor, y.q_value AS q_trigger
     FROM query_table(tested) AS t
-    LEFT JOIN _coin_adjusted('precursor_ps', adjust) AS x
+    LEFT JOIN _coin_adjusted('precursor_ps', adjust := adjust) AS x
         ON t.grp IS NOT DISTINCT FROM x.grp AND t.p_precursor = x.p_value
-    LEFT JOIN _coin_adjusted('trigger_ps', adjust) AS y ON t.grp IS NOT DISTINCT FROM y.grp AND t.p_trigger = y.p_value;
+    LEFT JOIN _coin_adjusted('trigger_ps', adjust := adjust) AS y
+        ON t.grp IS NOT DISTINCT FROM y.grp AND t.p_trigger = y.p_value;
 
 -- A row a series, for judging the Poisson test: the share of its time that its events' windows could cover, and
 -- the spread of its waiting times over their mean, which is about 1 without clusters. Gaps are not waited through.
 CREATE MACRO _coin_series_traits(events, numbered_series, all_words, windows) AS TABLE
     WITH before AS (
-        SELECT *, sum(bit_count(observed)) OVER (PARTITION BY id ORDER BY word) - bit_count(observed) AS steps_before
+        SELECT *,
+            sum(bit_count(observed)) OVER (PARTITION BY id ORDER BY word ASC) - bit_count(observed) AS steps_before
         FROM query_table(all_words)
     ),
     ranked AS (
         SELECT e.id, coalesce(b.steps_before + bit_count(b.observed & (_coin_bit(e.position) - 1)), e.position) AS place
         FROM query_table(events) AS e LEFT JOIN before AS b ON e.id = b.id AND _coin_word(e.position) = b.word
     ),
-    waits AS (SELECT id, place - lag(place) OVER (PARTITION BY id ORDER BY place) AS wait FROM ranked),
+    waits AS (SELECT id, place - lag(place) OVER (PARTITION BY id ORDER BY place ASC) AS wait FROM ranked),
     spreads AS (SELECT id, count(*) AS n_events, stddev_samp(wait) / avg(wait) AS variation FROM waits GROUP BY id),
     observed_steps AS (SELECT id, sum(bit_count(observed)) AS steps FROM query_table(all_words) GROUP BY id)
     SELECT s.grp, s.name, coalesce(x.n_events, 0) AS n_events, x.variation,

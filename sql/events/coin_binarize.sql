@@ -21,7 +21,7 @@ CREATE MACRO coin_binarize(
             )
             || '*, nullif(' || _coin_needed_column('value', value) || '::VARCHAR::DOUBLE, ''NaN'') AS _coin_value, '
             || coalesce('row(' || list_aggregate(
-                list_transform(_coin_texts(series), lambda name: _coin_column(name)), 'string_agg'
+                list_transform(_coin_texts(series), lambda name: _coin_label(_coin_column(name))), 'string_agg'
             ) || ')', 'true')
             || ' AS _coin_series'
         )

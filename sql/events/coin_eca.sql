@@ -10,8 +10,9 @@ CREATE MACRO coin_eca(
     WITH _coin_input AS (FROM query_table(source)),
     pair_rates AS (
         FROM _coin_event_analysis(
-            'rates', '_coin_input', series, "time", event, span, step, tolerance, lag, centered,
-            given, given_tolerance, given_lag, per,
+            'rates', '_coin_input', series := series, "time" := "time", event := event, span := span, step := step,
+            tolerance := tolerance, lag := lag, centered := centered, given := given,
+            given_tolerance := given_tolerance, given_lag := given_lag, per := per,
             focus := focus, test := test, reps := reps, seed := seed, adjust := adjust
         )
     )

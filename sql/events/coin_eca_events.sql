@@ -9,8 +9,11 @@ CREATE MACRO coin_eca_events(
     WITH _coin_input AS (FROM query_table(source)),
     pair_events AS (
         FROM _coin_event_analysis(
-            'marked_events', '_coin_input', series, "time", event, span, step, tolerance, lag, centered,
-            given, given_tolerance, given_lag, per, focus := series_a, series_b := series_b
+            'marked_events', '_coin_input',
+            series := series, "time" := "time", event := event, span := span, step := step,
+            tolerance := tolerance, lag := lag, centered := centered, given := given,
+            given_tolerance := given_tolerance, given_lag := given_lag, per := per,
+            focus := series_a, series_b := series_b
         )
     )
     FROM _coin_result('pair_events', per,

@@ -6,10 +6,12 @@ CREATE MACRO coin_to_series(
     source, series := 'series', "time" := 'time', span := NULL, step := NULL, per := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(source)),
-    timed_rows AS MATERIALIZED (FROM _coin_timed_rows('_coin_input', series, "time", NULL, per)),
-    ticks AS (FROM _coin_ticks('timed_rows', per, false, false)),
+    timed_rows AS MATERIALIZED (
+        FROM _coin_timed_rows('_coin_input', series := series, "time" := "time", event := NULL, per := per)
+    ),
+    ticks AS (FROM _coin_ticks('timed_rows', per := per, monthly := false, daily := false)),
     -- Only for its check that each event lies within the span.
-    axis AS (FROM _coin_event_axis('ticks', per, span, NULL) WHERE position >= 0),
+    axis AS (FROM _coin_event_axis('ticks', per := per, span := span, step := NULL) WHERE position >= 0),
     ends AS (
         SELECT grp, unit, scale, last,
             CASE WHEN span IS NULL THEN min(moment) ELSE cast_to_type(_coin_texts(span)[1], min(moment)) END AS start,

@@ -1,6 +1,6 @@
 -- The start of a select list: the basket of each row, which is its `id` or else its number.
 CREATE MACRO _coin_basket_of_row(id) AS
-    coalesce(_coin_column(id), 'row_number() OVER ()') || ' AS _coin_basket, ';
+    coalesce(_coin_label(_coin_column(id)), 'row_number() OVER ()') || ' AS _coin_basket, ';
 
 -- A list of columns as SQL. `pattern` stands for each, with {0} for its quoted name.
 CREATE MACRO _coin_each_column(names, pattern) AS
@@ -23,7 +23,8 @@ CREATE MACRO _coin_unpivoted(source, id, fields) AS TABLE
         )
     )
     FROM query(
-        'FROM _coin_wide UNPIVOT INCLUDE NULLS (_coin_cell FOR _coin_field IN ('
+        'SELECT * REPLACE (' || _coin_label('_coin_cell') || ' AS _coin_cell) '
+        || 'FROM _coin_wide UNPIVOT INCLUDE NULLS (_coin_cell FOR _coin_field IN ('
         || coalesce(_coin_each_column(fields, '{0}'), 'COLUMNS(* EXCLUDE (_coin_basket))') || '))'
     );
 

@@ -9,7 +9,7 @@ CREATE MACRO coin_dichotomize(source, fields, id := NULL, sep := NULL, answers :
             list_filter(
                 _coin_given, lambda part: answers IS NULL OR list_contains(_coin_texts(answers), part)
             ) AS _coin_kept
-        FROM _coin_unpivoted('_coin_input', id, fields)
+        FROM _coin_unpivoted('_coin_input', id := id, fields := fields)
     ),
     _coin_offered AS (
         SELECT _coin_field, list(DISTINCT _coin_answer) AS _coin_all

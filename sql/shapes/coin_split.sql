@@ -7,6 +7,7 @@ CREATE MACRO coin_split(source, field, sep := ',', id := NULL) AS TABLE
     SELECT _coin_basket AS basket, unnest(_coin_or_null(_coin_parts(_coin_cell, sep))) AS item,
         * EXCLUDE (_coin_basket, _coin_cell)
     FROM _coin_select('_coin_input',
-        _coin_require_sep(sep) || _coin_basket_of_row(id) || _coin_needed_column('field', field) || ' AS _coin_cell, '
+        _coin_require_sep(sep) || _coin_basket_of_row(id)
+        || _coin_label(_coin_needed_column('field', field)) || ' AS _coin_cell, '
         || '* EXCLUDE (' || _coin_identifier(field) || coalesce(', ' || _coin_identifier(id), '') || ')'
     );

@@ -17,7 +17,7 @@ CREATE MACRO _coin_exact(n_ab, n_a, n_b, n, value) AS
     CASE
         WHEN n <= 1e12 AND n_ab = floor(n_ab) AND n_a = floor(n_a) AND n_b = floor(n_b) AND n = floor(n) THEN value
         ELSE error(printf(
-            'Exact tests and alpha need whole counts of at most 10^12, but (n_ab, n_a, n_b, n) = (%.15g, %.15g, %.15g, %.15g). For weighted or larger counts use test := ''haberman'' or coin_haberman.',
+            'Exact tests and alpha need whole counts of at most 10^12, but (n_ab, n_a, n_b, n) = (%.15g, %.15g, %.15g, %.15g). Weighted or larger counts have no alpha: test them with coin_pairs (the command pairs) and the test haberman.',
             n_ab, n_a, n_b, n
         ))
     END;

@@ -1,6 +1,7 @@
 import gc
 import subprocess
 import sys
+from decimal import Decimal
 
 import duckdb
 import numpy as np
@@ -105,3 +106,27 @@ def test_importing_loads_nothing_heavy():
     heavy = {"numba", "scipy", "pandas", "igraph", "sqlglot", "matplotlib"}
     code = f"import sys, coincide; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_a_column_that_duckdb_cannot_read_is_no_obstacle(make):
+    odd = {"half": np.ones(6, "float16"), "long": [Decimal("1" * 50)] * 6}
+    if make is pl.DataFrame:
+        odd = {"huge": pl.Series([2**100] * 6, dtype=pl.Int128)}
+    assert coincide.baskets(make(LINES | odd)).counts().fetchall() == [("a", "b", 2, 3, 2, 4)]
+    assert len(coincide.baskets(make(LINES | odd), per=next(iter(odd))).counts()) == 1
+
+
+def test_items_of_any_type():
+    flags = coincide.baskets(pd.DataFrame({"basket": [1, 1, 2], "item": [True, False, True]}))
+    assert flags.counts(focus=[True]).fetchall() == [(True, False, 1, 2, 1, 2)]
+    lists = coincide.baskets(pa.table({"basket": [1, 1, 2], "item": [[1], [1, 2], [1]]}))
+    assert lists.matrix("n_ab").to_dict() == {"[1]": {"[1]": 2, "[1, 2]": 1}, "[1, 2]": {"[1]": 1, "[1, 2]": 1}}
+
+
+def test_counts_lack_what_needs_the_baskets(shop):
+    counts = coincide.from_counts(shop.counts(), 46)
+    assert not hasattr(counts, "shuffled")
+    with pytest.raises(coincide.CoincideError, match="needs the baskets themselves"):
+        counts.occurrences()

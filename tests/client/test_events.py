@@ -130,3 +130,11 @@ def test_a_lag_crosses_the_ends_of_months_and_missing_codes_are_no_events(times,
     frame = pd.DataFrame({"time": times, "a": ["5", "5", "0", "-9999.0"], "b": ["5", "0", "5", "5"]})
     events = coincide.events(frame, fields=["a", "b"], threshold=1, side="lower", na=["-9999"], **options)
     assert events.eca(lag=1, focus="a").select("n_a, k_precursor").fetchall() == [(1, 1)]
+
+
+@pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+def test_numpy_lengths_of_time():
+    times = pd.to_datetime(["2024-01-01 00:00", "2024-01-01 00:07", "2024-01-02 00:00"])
+    events = coincide.events(pd.DataFrame({"series": ["b", "a", "a"], "time": times}))
+    for tolerance, count in [(np.timedelta64(10, "m"), 1), (np.timedelta64(6 * 10**10, "ns"), 0)]:
+        assert events.eca(tolerance=tolerance, focus="a", test="shuffle").df()["k_precursor"].tolist() == [count]

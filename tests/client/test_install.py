@@ -12,7 +12,7 @@ import pytest
 import sqlalchemy
 
 import coincide
-from coincide import _install
+from coincide._bi import stored
 from coincide_sql import _Macro
 
 LINES = "CREATE TABLE orders AS FROM (VALUES (1, 'a'), (1, 'b'), (2, 'a'), (3, 'c')) AS _(basket, item)"
@@ -94,7 +94,7 @@ def test_a_users_own_macro_is_never_replaced_or_removed(shop, installed_first):
 def test_another_releases_macros_are_upgraded_unless_their_format_is_newer(shop, monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr(
-            _install,
+            stored,
             "_portable",
             lambda: {n: _Macro(n, "", "Old.", f"{n}() AS 0") for n in ("coin_lift", "_coin_gone")},
         )
@@ -102,7 +102,7 @@ def test_another_releases_macros_are_upgraded_unless_their_format_is_newer(shop,
     coincide.install(shop)
     assert plain(shop, "SELECT coin_lift(1, 2, 1, 3)") == [(1.5,)]
     assert "_coin_gone" not in dict(macros(shop))
-    monkeypatch.setattr(_install, "_FORMAT", 0)
+    monkeypatch.setattr(stored, "_FORMAT", 0)
     with pytest.raises(coincide.CoincideError, match="Upgrade"):
         coincide.install(shop)
 

@@ -12,7 +12,7 @@ from support.brute_force import COLUMNS, order_lines
 
 
 def cells(baskets, item="item", present="present"):
-    frame = baskets._source.con.sql(f"FROM query_table('{baskets._source.name}') WHERE basket IS NOT NULL").df()
+    frame = baskets._data.engine.fetch(f"FROM {baskets._data.lines({})[0]} WHERE basket IS NOT NULL")
     frame["held"] = frame[present].astype(float).clip(0, 1)
     return frame.fillna({"shop": "none"}).groupby(["shop", "basket", item])["held"].max()
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import coincide
+from coincide._base.sql import defaults
 from coincide._cli.flags import keyword_defaults
-from coincide._sql import defaults
 from coincide_sql import _macros
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"

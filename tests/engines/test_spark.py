@@ -118,3 +118,25 @@ def test_events_equal_duckdb(spark, steps):
     timed = listed.assign(time=pd.Timestamp("2020-01-01") + pd.to_timedelta(listed["t"], "h"))
     both = [coincide.events(data) for data in (on_spark(spark, timed), timed)]
     compare(both, "eca_events", 0, 1, tolerance="2 hours", given=2, given_tolerance="3 hours")
+
+
+def test_without_ansi_mode_and_beside_a_column_that_duckdb_lacks(spark):
+    spark.conf.set("spark.sql.ansi.enabled", "false")
+    try:
+        frame = spark.sql("""
+            SELECT *, INTERVAL 1 YEAR AS odd, 2e12 AS heavy, 'maybe' AS unsure
+            FROM VALUES (1, 'a', 'Y'), (1, 'b', 'Y'), (2, 'a', 'N') AS t(basket, item, seen)
+        """)
+        assert list(map(tuple, coincide.baskets(frame, present="seen").counts().collect())) == [("a", "b", 1, 1, 1, 2)]
+        for options, message in [({"weight": "heavy"}, "beyond 1e12"), ({"present": "unsure"}, "holds 'maybe'")]:
+            with pytest.raises(coincide.CoincideError, match=message):
+                coincide.baskets(frame, **options).items()
+        assert spark.conf.get("spark.sql.ansi.enabled") == "false"
+    finally:
+        spark.conf.unset("spark.sql.ansi.enabled")
+
+
+def test_spark_connect_is_refused_at_once():
+    frame = type("DataFrame", (), {"__module__": "pyspark.sql.connect.dataframe"})()
+    with pytest.raises(coincide.CoincideError, match="Spark Connect is not supported"):
+        coincide.baskets(frame)

@@ -1,3 +1,4 @@
+import os
 import re
 
 import pandas as pd
@@ -6,7 +7,7 @@ import pytest
 import sqlglot
 
 import coincide
-from coincide._engines import DIALECTS
+from coincide._engines.warehouse import DIALECTS
 from support import parse_csv
 from support.parity import CASES, COLUMNS, assert_same, lines
 from support.postgres import postgres, postgres_programs
@@ -32,14 +33,41 @@ def local():
     return coincide.baskets(lines(), **COLUMNS)
 
 
-@pytest.mark.parametrize(
-    ("analysis", "options"),
-    [
-        *(("metrics", case) for case in CASES),
-        ("items", {"per": "Store", "weight": "w"}),
-        ("occurrences", {"quantity": "qty"}),
-    ],
-)
+ANALYSES = [
+    *(("metrics", case) for case in CASES),
+    ("items", {"per": "Store", "weight": "w"}),
+    ("occurrences", {"quantity": "qty"}),
+    ("counts", {"per": "w", "max_items": 3, "min_count": 0, "focus": "tea"}),
+]
+
+
+@pytest.mark.skipif(not os.environ.get("CI"), reason="ZetaSQL takes a minute to start; runs with CI=true")
+@pytest.mark.parametrize(("analysis", "options"), ANALYSES)
+def test_zetasql_gives_duckdbs_answer(local, analysis, options):
+    from support.bigquery import on_zetasql
+
+    query = coincide.to_sql("items", **COLUMNS, dialect="bigquery", analysis=analysis, **options)
+    assert_same(*on_zetasql(query, "items", lines()), getattr(local, analysis)(**options))
+
+
+@pytest.mark.parametrize(("analysis", "options"), ANALYSES)
+def test_the_table_is_read_five_times_at_most_and_nothing_is_recoded(analysis, options):
+    query = coincide.to_sql("orders", **COLUMNS, dialect="trino", analysis=analysis, **options)
+    tree, reads = sqlglot.parse_one(query, read="trino"), {"orders": 1}
+    for name, step in [*((cte.alias, cte.this) for cte in tree.ctes), ("result", tree)]:
+        step.set("with_", None)
+        reads[name] = sum(reads[table.name] for table in step.find_all(sqlglot.exp.Table))
+    assert reads["result"] <= 5
+    assert ("ROW_NUMBER" in query) == ("max_items" in options)
+
+
+def test_snowflakes_own_rule_for_names():
+    query = coincide.to_sql('"raw".orders', "straße", "sku$id", per='"shop"', dialect="snowflake")
+    for name in ('"raw"."ORDERS"', '."straße"', '."SKU$ID"', '."shop"', 'AS "shop"'):
+        assert name in query
+
+
+@pytest.mark.parametrize(("analysis", "options"), ANALYSES)
 def test_postgresql_gives_duckdbs_answer(warehouse, local, analysis, options):
     cursor = warehouse.execute(coincide.to_sql("items", **COLUMNS, dialect="postgres", analysis=analysis, **options))
     assert_same([column.name for column in cursor.description], cursor.fetchall(), getattr(local, analysis)(**options))

@@ -1,7 +1,7 @@
 import pytest
 
 import coincide
-from coincide._install import install
+from coincide._bi.stored import install
 from support.served import served
 
 SHOP = """

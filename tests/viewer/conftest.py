@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from coincide._page import render
+from coincide._output.page import render
 from support.page import Viewer, payload
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

@@ -9,7 +9,7 @@ import typer
 import coincide
 from coincide._cli import alpha, baskets, demo, eca, network, query, serve, stored
 from coincide._cli.flags import Command
-from coincide._cli.terminal import report, show_notes
+from coincide._cli.terminal import report, show_notes, use_utf8
 
 app = typer.Typer(
     help="Find what occurs together, and whether it is more than chance. Start with: coincide demo",
@@ -49,6 +49,7 @@ def _start(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and Ctrl-C with 130."""
+    use_utf8()
     try:
         app(arguments, prog_name="coincide")
     except coincide.CoincideError as error:

@@ -6,14 +6,16 @@ from typing import Annotated, Any
 import typer
 
 import coincide
-from coincide._cli.flags import FLAGS, keyword_defaults, with_flags
+from coincide._base.errors import unknown
+from coincide._cli.flag_help import FLAGS
+from coincide._cli.flags import keyword_defaults, with_flags
 from coincide._cli.plots import write_plot
 from coincide._cli.terminal import print_table
-from coincide._errors import unknown
 
 
 @with_flags(
     {**keyword_defaults(coincide.affinity), "plot": None, "plot_kind": "intervals"},
+    "coin_affinity",
     plot_kind=FLAGS["plot_kind"]._replace(help="intervals, for every possible count; or coverage."),
 )
 def alpha(

@@ -1,18 +1,22 @@
 """The commands that mirror the basket macros."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
 import coincide
+from coincide._analyses.baskets import open_baskets
+from coincide._analyses.pair_data import STRONGEST_FIRST, CountData, PairData
+from coincide._analyses.pair_methods import PairMethods
+from coincide._base.errors import CoincideError
+from coincide._base.options import DataOptions, ShapeOptions
+from coincide._base.sql import ascending, defaults
 from coincide._cli.flags import Command, split_commas, take, with_flags
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
 from coincide._cli.plots import plot_baskets, plot_flags, write_plot
 from coincide._cli.reading import READ_FLAGS, reading_options
 from coincide._cli.terminal import report, with_progress
-from coincide._errors import CoincideError
-from coincide._options import DataOptions, ShapeOptions
-from coincide._sql import defaults, identifier
+from coincide._input.datasets import open_data
 
 File = Annotated[
     str,
@@ -23,7 +27,6 @@ File = Annotated[
     ),
 ]
 
-STRONGEST_FIRST = "log10_p NULLS LAST, n_ab DESC, item_a, item_b"
 # The columns that a narrow terminal keeps.
 ESSENTIAL = ("item", "n_item", "item_a", "item_b", "n_ab", "lift", "alpha", "alpha_low", "alpha_high", "q_value")
 
@@ -32,17 +35,23 @@ ESSENTIAL = ("item", "n_item", "item_a", "item_b", "n_ab", "lift", "alpha", "alp
 INPUT_FLAGS = {**dict.fromkeys(ShapeOptions.__annotations__), "transpose": False, "n_items": None, **READ_FLAGS}
 
 
-def open_baskets(file: str, options: dict[str, Any], output_flags: dict[str, Any]) -> coincide.Baskets:
+class Opened(NamedTuple):
+    data: PairData  # for queries
+    face: PairMethods  # for networks and plots
+
+
+def open_file(file: str, options: dict[str, Any], output_flags: dict[str, Any]) -> Opened:
     """Read FILE, using up the options that describe it."""
     options |= {name: split_commas(options[name]) for name in ("measures", "fields", "answers") if name in options}
+    reading = reading_options(options, output_flags)
     if (n_items := options.pop("n_items")) is not None:
-        reading, per = reading_options(options, output_flags), options.pop("per")
+        counts = CountData(open_data(file, None, **reading), n_items, options.pop("per"))
         _drop_defaults(options, {**defaults("coin_pairs"), **INPUT_FLAGS, "min_count": None})
-        return coincide.from_counts(file, n_items, per=per, **reading)
+        return Opened(counts, coincide.Counts(counts))
     described = take(options, ["basket", "item", *DataOptions.__annotations__, *ShapeOptions.__annotations__])
-    baskets = coincide.baskets(file, **described, **reading_options(options, output_flags))
-    with_progress(baskets._source.con, lambda: baskets._lines({}))
-    return baskets
+    data = open_baskets(file, None, described | reading)
+    with_progress(lambda: data.lines({}))
+    return Opened(data, coincide.Baskets(data))
 
 
 def _drop_defaults(options: dict[str, Any], usual: dict[str, Any]) -> None:
@@ -74,10 +83,11 @@ def _emit(name: str, table: str, dialect: str, options: dict[str, Any]) -> None:
         )
 
 
-def _command(name: str, purpose: str, order: str) -> Command:
+def _command(name: str, order: str) -> Command:
+    """The command for the macro coin_NAME. Its help is the first line of the method of that name."""
     macro = f"coin_{name}"
 
-    @with_flags({**defaults(macro), **INPUT_FLAGS, **OUTPUT_FLAGS, "emit_sql": None, **plot_flags(name)})
+    @with_flags({**defaults(macro), **INPUT_FLAGS, **OUTPUT_FLAGS, "emit_sql": None, **plot_flags(name)}, macro)
     def command(file: File, **options: Any) -> None:
         plot = take(options, plot_flags(name))
         if dialect := options.pop("emit_sql"):
@@ -87,26 +97,19 @@ def _command(name: str, purpose: str, order: str) -> Command:
         output = Output(**flags)
         for path in (output.output, plot.get("plot")):
             protect_input(path, file)
-        baskets = open_baskets(file, options, flags)
+        data, face = open_file(file, options, flags)
         if plot.get("plot"):
-            figure = with_progress(baskets._source.con, lambda: plot_baskets(baskets, name, plot, options))
-            write_plot(figure, plot["plot"])
-        per = baskets._options.get("per")
-        output.send(
-            baskets._source.con,
-            baskets._query(macro, options),
-            name=name,
-            order=f"{order}, {identifier(per)}" if per else order,
-            essential=(*ESSENTIAL, per or ""),
-        )
+            write_plot(with_progress(lambda: plot_baskets(face, name, plot, options)), plot["plot"])
+        query = with_progress(lambda: data.query(macro, options))
+        output.send(data.engine, query, name=name, order=order, essential=ESSENTIAL, per=data.per({}))
 
-    command.__name__, command.__doc__ = name, purpose
+    command.__name__, command.__doc__ = name, getattr(coincide.Baskets, name).__doc__.partition("\n")[0]
     return command
 
 
 COMMANDS = [
-    _command("items", "Count each item, the most frequent first.", "n_item DESC, item"),
-    _command("counts", "Count each pair of items, the most frequent first.", "n_ab DESC, item_a, item_b"),
-    _command("pairs", "Measure and test each pair of items, the strongest first.", STRONGEST_FIRST),
-    _command("affinity", "Estimate each pair's affinity with exact intervals, the strongest first.", STRONGEST_FIRST),
+    _command("items", ascending("n_item DESC", "item")),
+    _command("counts", ascending("n_ab DESC", "item_a", "item_b")),
+    _command("pairs", STRONGEST_FIRST),
+    _command("affinity", STRONGEST_FIRST),
 ]

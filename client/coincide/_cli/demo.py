@@ -8,11 +8,12 @@ from typing import Annotated
 import typer
 
 import coincide
-from coincide._cli.baskets import ESSENTIAL, STRONGEST_FIRST
+from coincide._analyses.baskets import open_baskets
+from coincide._analyses.pair_data import STRONGEST_FIRST
+from coincide._base.errors import CoincideError
+from coincide._base.files import replacing
+from coincide._cli.baskets import ESSENTIAL
 from coincide._cli.terminal import print_table, report, with_progress
-from coincide._connection import rows
-from coincide._errors import CoincideError
-from coincide._files import replacing
 
 
 def demo(
@@ -33,17 +34,18 @@ def demo(
     with replacing(orders) as draft:
         draft.write_bytes(text)
 
-    baskets = coincide.baskets(orders, basket="order_id", item="product")
-    con = baskets._source.con
+    data = open_baskets(orders, None, {"basket": "order_id", "item": "product"})
     columns = ["item_a", "item_b", "n_ab", "expected", "lift", "confidence_ab", "q_value"]
-    query = f"SELECT {', '.join(columns)} {baskets._query('coin_pairs', {})} ORDER BY {STRONGEST_FIRST} LIMIT 10"
-    strongest = with_progress(con, lambda: rows(con, query))
+    query = f"SELECT {', '.join(columns)} {data.query('coin_pairs', {})} ORDER BY {STRONGEST_FIRST} LIMIT 10"
+    strongest = with_progress(lambda: data.engine.rows(query))
     print("The strongest pairs in 3,000 orders of a synthetic shop:\n")
     print_table(columns, strongest, ESSENTIAL)
     print(
         "\nn_ab orders held both, lift times the number expected by chance. A q_value below 0.05 is more than chance.\n"
     )
-    network = baskets.network(isolated=False, title="What sells together", note="3,000 orders of a synthetic shop")
+    network = coincide.Baskets(data).network(
+        isolated=False, title="What sells together", note="3,000 orders of a synthetic shop"
+    )
     try:
         print(f"The whole network, to open in a browser: {network.save(folder / 'network.html').resolve()}")
     except CoincideError as error:  # an install without the viewer still has a demo

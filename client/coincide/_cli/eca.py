@@ -1,20 +1,22 @@
 """The `eca` command."""
 
-from typing import Any
+from typing import Any, cast
 
 import coincide
+from coincide._analyses.event_data import STRONGEST_FIRST
+from coincide._analyses.events import open_events
+from coincide._base.errors import CoincideError
+from coincide._base.options import WindowOptions
+from coincide._base.sql import ascending, defaults
 from coincide._cli.baskets import File
-from coincide._cli.flags import FLAGS, keyword_defaults, split_commas, take, with_flags
+from coincide._cli.flag_help import FLAGS
+from coincide._cli.flags import keyword_defaults, split_commas, take, with_flags
 from coincide._cli.network import NETWORK_FLAGS, deliver, is_network_file, network_options
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
 from coincide._cli.plots import write_plot
 from coincide._cli.reading import READ_FLAGS, reading_options
 from coincide._cli.terminal import with_progress
-from coincide._connection import rows, temporary_name
-from coincide._errors import CoincideError
-from coincide._events import STRONGEST_FIRST
-from coincide._options import WindowOptions
-from coincide._sql import defaults, identifier
+from coincide._engines.local import DuckDB
 
 _LAYOUT_FLAGS = {name: default for name, default in keyword_defaults(coincide.events).items() if name != "con"}
 _ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precursor", "q_trigger")
@@ -29,9 +31,11 @@ _ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precu
         **OUTPUT_FLAGS,
         "plot": None,
         **NETWORK_FLAGS,
+        "shape": None,
     },
+    "coin_eca",
+    shape=FLAGS["node_shape"]._replace(help="The same as --node-shape."),
     threshold=FLAGS["quantile"]._replace(metavar="X", help="Events lie beyond this value. For one field: FIELD=X."),
-    test=FLAGS["test"]._replace(help="poisson, shuffle or waiting_time."),
     output=FLAGS["output"]._replace(help="Write a .csv, .parquet, .json or .duckdb file, or the network as .html."),
     plot=FLAGS["plot"]._replace(help="Also draw the first pair's events, or the network, as .png, .svg or .pdf."),
 )
@@ -43,22 +47,21 @@ def eca(file: File, **options: Any) -> None:
     layout = take(options, _LAYOUT_FLAGS)
     layout.update({name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")})
     layout["fields"] = split_commas(layout["fields"])
-    events = coincide.events(file, **layout, **reading_options(options, flags))
-    con, per = events._source.con, events._options.get("per")
+    data = open_events(file, None, layout, reading_options(options, flags))
+    events = coincide.Events(data)
     if is_network_file(flags["output"]):
-        deliver(con, lambda: events.network(flags["where"], **network_options(options)), flags, plot)
+        deliver(lambda: events.network(flags["where"], **network_options(options)), flags, plot)
         return
 
     output = Output(**flags)
-    take(options, NETWORK_FLAGS.keys() - {"seed"})
-    result = temporary_name()
-    with_progress(con, lambda: rows(con, f"CREATE TEMP TABLE {result} AS {events._query('coin_eca', options)}"))
-    with_progress(con, lambda: events._doubt(options))
-    order = f"{STRONGEST_FIRST}, series_a, series_b" + (f", {identifier(per)}" if per else "")
-    output.send(con, f"FROM {result}", name="eca", order=order, essential=(*_ESSENTIAL, per or ""))
+    take(options, {*NETWORK_FLAGS, "shape"} - {"seed"})
+    result = with_progress(lambda: cast(DuckDB, data.engine).keep(data.query("coin_eca", options)))
+    with_progress(lambda: data.doubt(options))
+    order = f"{STRONGEST_FIRST}, {ascending('series_a', 'series_b')}"
+    output.send(data.engine, f"FROM {result}", name="eca", order=order, essential=_ESSENTIAL, per=data.per)
     if plot:
         shown = f"FROM {result} WHERE ({output.where or 'true'}\n) ORDER BY {order}"
-        first = rows(con, f"SELECT series_a::VARCHAR, series_b::VARCHAR {shown} LIMIT 1")
+        first = data.engine.rows(f"SELECT series_a::VARCHAR, series_b::VARCHAR {shown} LIMIT 1")
         if not first:
             raise CoincideError("There is no pair to plot. Check the columns and loosen the filters.")
         write_plot(events.plot(*first[0], **take(options, WindowOptions.__annotations__)), plot)

@@ -7,13 +7,14 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any, cast
 
-from duckdb import DuckDBPyConnection
-
+from coincide._base.errors import CoincideError, unknown
+from coincide._base.sql import ascending, identifier, temporary_name
 from coincide._cli.terminal import print_table, report, with_progress
-from coincide._connection import columns_of, rows, temporary_name
-from coincide._errors import CoincideError, unknown
-from coincide._export import FORMATS, write_file, write_table
+from coincide._engines.local import DuckDB
+from coincide._engines.protocol import DataEngine
+from coincide._output.export import FORMATS, write_file, write_table
 
 SCREEN_ROWS = 20
 _PRINTED = ("table", "csv", "json")
@@ -38,40 +39,56 @@ class Output:
             raise CoincideError("A page shows a network. Use `coincide network` with the same flags.")
         if self.output and self.output.suffix.lower() not in FORMATS:
             raise unknown("output type", self.output.suffix, FORMATS)
-        if self.limit is not None and self.limit < 0:
-            raise CoincideError(f"--limit cannot be {self.limit}. Use 0 or more.")
+        if self.limit is not None and not 0 <= self.limit <= 10**15:
+            raise CoincideError(
+                f"--limit cannot be {self.limit}. Use 0 to 10^15; with -o or --format csv, none is needed."
+            )
 
     def send(
-        self, con: DuckDBPyConnection, query: str, *, name: str, order: str = "", essential: Sequence[str] = ()
+        self,
+        engine: DataEngine,
+        query: str,
+        *,
+        name: str,
+        order: str = "",
+        essential: Sequence[str] = (),
+        per: str | None = None,
     ) -> None:
         """Run `query` and deliver its rows, sorted by `order`. `name` is the default for a stored table."""
+        db = cast(DuckDB, engine)  # a command reads files, and those are never elsewhere
+        if per:
+            order, essential = f"{order}, {ascending(identifier(per))}", (*essential, per)
         query = f"FROM ({query}\n)" + (f" WHERE ({self.where}\n)" if self.where else "")
         ordered = query + (f" ORDER BY {order}" if order else "")
         limited = ordered + (f" LIMIT {self.limit}" if self.limit is not None else "")
         if path := self.output:
             kind = FORMATS[path.suffix.lower()]
             if kind == "duckdb":
-                with_progress(con, lambda: write_table(con, limited, path, self.table or name, replace=self.replace))
+                with_progress(lambda: write_table(db, limited, path, self.table or name, replace=self.replace))
             else:
-                with_progress(con, lambda: write_file(con, limited, path, kind, raw=self.raw))
+                with_progress(lambda: write_file(db, limited, path, kind, raw=self.raw))
             report("Wrote", str(path))
         elif self.format == "table":
-            self._show(con, query, order, essential)
+            self._show(db, query, order, essential)
         else:
             # Through a file, so that a query that fails halfway prints nothing.
             with tempfile.TemporaryDirectory(prefix="coincide-") as folder:
                 draft = Path(folder, "result")
-                with_progress(con, lambda: write_file(con, limited, draft, self.format, raw=self.raw))
+                with_progress(lambda: write_file(db, limited, draft, self.format, raw=self.raw))
                 with draft.open("rb") as written:
                     shutil.copyfileobj(written, sys.stdout.buffer)
                 sys.stdout.flush()
 
-    def _show(self, con: DuckDBPyConnection, query: str, order: str, essential: Sequence[str]) -> None:
-        result = temporary_name()
-        [(total,)] = with_progress(con, lambda: rows(con, f"CREATE TEMP TABLE {result} AS {query}"))
-        limit = SCREEN_ROWS if self.limit is None else self.limit
-        shown = rows(con, f"FROM {result} {order and 'ORDER BY ' + order} LIMIT {limit}")
-        print_table(list(columns_of(con, result)), shown, essential)
+    def _show(self, db: DuckDB, query: str, order: str, essential: Sequence[str]) -> None:
+        result, limit = temporary_name(), SCREEN_ROWS if self.limit is None else self.limit
+
+        def first_rows() -> tuple[int, list[str], list[tuple[Any, ...]]]:
+            [(total,)] = db.statement(f"CREATE TEMP TABLE {result} AS", query)
+            shown = db.rows(f"FROM {result} {order and 'ORDER BY ' + order} LIMIT {limit}")
+            return total, list(db.columns(f"FROM {result}")), shown
+
+        total, columns, shown = with_progress(first_rows)
+        print_table(columns, shown, essential)
         if len(shown) < total:
             report("Note", f"{len(shown):,} of {total:,} rows shown. For more, use --limit, --format csv or -o FILE.")
         elif not total:

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from coincide._baskets import Baskets
+from coincide._analyses.pair_methods import PairMethods
+from coincide._base.errors import unknown
+from coincide._base.sql import defaults
 from coincide._cli.flags import keyword_defaults
 from coincide._cli.terminal import report
-from coincide._errors import unknown
-from coincide._sql import defaults
 
 _KINDS: dict[str, Callable[..., Any]] = {
-    "heatmap": Baskets.plot_heatmap,
-    "dendrogram": Baskets.plot_dendrogram,
-    "forest": Baskets.plot_forest,
+    "heatmap": PairMethods.plot_heatmap,
+    "dendrogram": PairMethods.plot_dendrogram,
+    "forest": PairMethods.plot_forest,
 }
 # What each command draws unless told.
 _USUAL = {"counts": ("heatmap", "n_ab"), "pairs": ("heatmap", "pearson"), "affinity": ("forest", "alpha")}
@@ -26,7 +26,7 @@ def plot_flags(command: str) -> dict[str, Any]:
     return {"plot": None, "plot_kind": _USUAL[command][0], **own, "measure": None}
 
 
-def plot_baskets(baskets: Baskets, command: str, flags: dict[str, Any], options: dict[str, Any]) -> Any:
+def plot_baskets(baskets: PairMethods, command: str, flags: dict[str, Any], options: dict[str, Any]) -> Any:
     """The figure that the flags ask for, with the analysis' own options."""
     if flags["plot_kind"] not in _KINDS:
         raise unknown("plot kind", flags["plot_kind"], _KINDS)
@@ -39,7 +39,7 @@ def plot_baskets(baskets: Baskets, command: str, flags: dict[str, Any], options:
 
 
 def write_plot(figure: Any, path: Path) -> None:
-    from coincide._plots.canvas import save
+    from coincide._output.plots.canvas import save
 
     save(figure, path)
     report("Wrote", str(path))

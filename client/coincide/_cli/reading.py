@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from coincide._cli.flags import take
-from coincide._source import ReadOptions
+from coincide._input.reading.options import ReadOptions
 
 READ_FLAGS = dict.fromkeys(["from_table", *(name for name in ReadOptions.__annotations__ if name != "table")])
 

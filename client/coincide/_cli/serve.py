@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from coincide._base.errors import CoincideError
 from coincide._cli.terminal import report
-from coincide._errors import CoincideError
 
 if TYPE_CHECKING:
     import ssl
@@ -39,10 +39,10 @@ def serve(
     if not tls and not _is_loopback(host):
         raise CoincideError(f"Other machines could reach {host!r}, so it needs TLS. Add --tls-cert and --tls-key.")
 
-    from coincide._server.database import Database
-    from coincide._server.limits import Limits
-    from coincide._server.listener import Server
-    from coincide._server.login import Gate
+    from coincide._bi.server.database import Database
+    from coincide._bi.server.limits import Limits
+    from coincide._bi.server.listener import Server
+    from coincide._bi.server.login import Gate
 
     given = os.environ.get("COINCIDE_PASSWORD")
     password = given or secrets.token_urlsafe(18)

@@ -1,5 +1,6 @@
 """What the commands show a person: tables, notes and progress."""
 
+import io
 import logging
 import re
 import sys
@@ -10,14 +11,14 @@ from concurrent.futures import Future
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from duckdb import DuckDBPyConnection
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from coincide._errors import CoincideWarning
+from coincide._base.errors import CoincideWarning
+from coincide._engines.local import interrupt
 
 _T = TypeVar("_T")
 # Control codes, and the marks that turn the direction of text.
@@ -39,6 +40,13 @@ def report(label: str, message: str) -> None:
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         report("Note", record.getMessage())
+
+
+def use_utf8() -> None:
+    """Pipes and files get UTF-8 on every system. A terminal keeps its encoding, and shows what it lacks as escapes."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def show_notes() -> None:
@@ -82,8 +90,8 @@ def _cell(value: Any) -> str:
     return "" if value is None else printable(str(value))
 
 
-def with_progress(con: DuckDBPyConnection, work: Callable[[], _T]) -> _T:
-    """Do work that queries `con`. A bar shows after a second, and Ctrl-C interrupts the query."""
+def with_progress(work: Callable[[], _T]) -> _T:
+    """Do work that runs queries. A bar shows after a second, and Ctrl-C interrupts the query."""
     outcome: Future[_T] = Future()
     finished = threading.Event()
 
@@ -95,7 +103,6 @@ def with_progress(con: DuckDBPyConnection, work: Callable[[], _T]) -> _T:
         finally:
             finished.set()
 
-    con.execute("SET enable_progress_bar = false")
     threading.Thread(target=run, daemon=True).start()
     # DuckDB cannot tell how far a self-join has come, so the bar shows activity and time, not a share.
     columns = TextColumn("Working (Ctrl-C stops)"), BarColumn(), TimeElapsedColumn()
@@ -108,7 +115,7 @@ def with_progress(con: DuckDBPyConnection, work: Callable[[], _T]) -> _T:
                     pass
     except KeyboardInterrupt:
         while not finished.wait(0.05):  # the work removes its half-written files as it unwinds
-            con.interrupt()
+            interrupt()
         report("Stopped", "nothing was written." if outcome.exception() else "the work had just finished.")
         sys.exit(130)
     return outcome.result()

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import threading
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,68 +15,49 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as spark_functions
 from pyspark.sql.pandas.functions import arrow_udf
-from pyspark.sql.pandas.types import to_arrow_schema
+from pyspark.sql.pandas.types import to_arrow_type
 from sqlglot import exp
 
-from coincide._connection import columns_of, ensure_loaded, temporary_name
-from coincide._engines.dialects import written
-from coincide._engines.scalars import Node, parse
-from coincide._engines.steps import expand, translator
-from coincide._errors import CoincideError
-from coincide._source import Source
+from coincide._base.errors import CoincideError
+from coincide._base.sql import temporary_name
+from coincide._engines.local import DuckDB
+from coincide._engines.translation.dialects import written
+from coincide._engines.translation.scalars import Node, parse
+from coincide._engines.translation.steps import expand, translator
 from coincide_extension._udfs import UDFS, Udf
 from coincide_sql import _macros
 
 _UDFS = {udf.name: udf for udf in UDFS}
 _OPTION_TYPES = {"test": "STRING", "alternative": "STRING", "method": "STRING"}
+# Spark would read ${...} in a user's text as a variable, and without ANSI mode turn a bad value into NULL.
+_SETTINGS = {"spark.sql.variable.substitute": "false", "spark.sql.ansi.enabled": "true"}
+_SETTING = threading.RLock()
 
 
-class SparkSource(Source):
-    """A Spark DataFrame in long form. Its values are taken as they are."""
+class Spark:
+    """One DataFrame, which queries call `table`."""
 
-    def __init__(self, frame: DataFrame, ragged: bool = False, **reading: Any) -> None:
-        for name in reading:
-            raise CoincideError(f"{name} is for reading files, and this is a Spark DataFrame. Leave it out.")
+    def __init__(self, frame: DataFrame) -> None:
+        _refuse_connect(frame)
         # With a column of our own, since dropping a view of the user's very frame would drop its cache too.
         self._frame, self._spark = frame.withColumn(temporary_name(), spark_functions.lit(0)), frame.sparkSession
-        self.name, self.path, self.triplets, self.is_ragged, self.has_header = (
-            temporary_name(),
-            None,
-            None,
-            ragged,
-            True,
-        )
-        self.con, self._scalars = ensure_loaded(None), translator("spark")
+        self._scalars, self._names = translator("spark"), frame.columns
         # An empty table of the same columns, on which DuckDB checks the options and tells the result's types.
-        self.con.register(self.name, to_arrow_schema(frame.schema, timezone="UTC").empty_table())
-        self._columns = columns_of(self.con, f"FROM {self.name}")
+        self._stand_in = DuckDB()
+        self.table = self._stand_in.register(
+            pa.schema([(field.name, _arrow_type(field.dataType)) for field in frame.schema]).empty_table()
+        )
         _register_udfs(self._spark)
 
-    @property
-    def columns(self) -> dict[str, str]:
-        return self._columns
-
-    def sample(self) -> list[tuple[Any, ...]]:
-        return []
-
-    def typed(self, *_: Iterable[str], **__: Iterable[str]) -> Source:
-        return self
-
-    def derive(self, query: str) -> Source:
-        raise CoincideError(
-            "On Spark, data must be in long form already: a row for each item of a basket, or for each event or "
-            "0/1 time step. Reshape it first, with explode or unpivot."
-        )
-
-    def as_lists(self) -> Source:
-        return self.derive("")
+    def columns(self, query: str) -> dict[str, str]:
+        return self._stand_in.columns(query)
 
     def run(self, query: str) -> DataFrame:
         """Steps that several others read are computed now and kept, so bad data raises here. The rest stays lazy."""
-        types = columns_of(self.con, query)
-        steps = expand(self._scalars, query, {self.name: list(self.columns)})
+        types = self.columns(query)
+        steps = expand(self._scalars, query, {self.table: self._names})
         readers = Counter(table.name for step in steps.values() for table in step.find_all(exp.Table))
-        kept, costly = {self.name: self._view(self._frame)}, {self.name: False}
+        kept, costly = {self.table: self._view(self._frame)}, {self.table: False}
         with _session(self._spark):
             try:
                 for name, step in steps.items():
@@ -125,6 +107,7 @@ class SparkSource(Source):
 
 def load_scalars(spark: SparkSession) -> None:
     """Register every public scalar macro as a temporary SQL function."""
+    _refuse_connect(spark)
     _register_udfs(spark)
     scalars = translator("spark")
     with _session(spark):
@@ -136,6 +119,22 @@ def load_scalars(spark: SparkSession) -> None:
                 )
                 body = written(_guarded(scalars.folded(parse(macro.body))), "spark")
                 spark.sql(f"CREATE OR REPLACE TEMPORARY FUNCTION {name}({parameters}) RETURN {body}")
+
+
+def _refuse_connect(session_or_frame: object) -> None:
+    if type(session_or_frame).__module__.startswith("pyspark.sql.connect"):
+        raise CoincideError(
+            "Spark Connect is not supported. Use a classic session, or count there with the query of "
+            "coincide.to_sql(dialect='spark') and give its result to coincide.from_counts."
+        )
+
+
+def _arrow_type(kind: Any) -> pa.DataType:
+    """Text stands in for what Arrow or DuckDB may lack, so that a column which no query names is no obstacle."""
+    plain = r"boolean|\w*int|float|double|decimal.*|string|binary|date|timestamp(_ntz)?|array<(string|\w*int)>"
+    if kind.simpleString() == "timestamp":
+        return pa.timestamp("us", "UTC")
+    return to_arrow_type(kind) if re.fullmatch(plain, kind.simpleString()) else pa.string()
 
 
 def _is_costly(step: Node) -> bool:
@@ -178,17 +177,19 @@ def _of_arrays(udf: Udf) -> Any:
 
 @contextmanager
 def _session(spark: SparkSession) -> Iterator[None]:
-    """Keep Spark from reading ${...} in a user's text as a variable, and raise our own checks as CoincideError."""
-    setting = "spark.sql.variable.substitute"
-    before = spark.conf.get(setting)
-    spark.conf.set(setting, "false")
-    try:
-        yield
-    except Exception as error:
-        if ours := re.search(r"\[USER_RAISED_EXCEPTION\] (.*?) SQLSTATE", str(error)):
-            raise CoincideError(ours[1]) from error
-        if isinstance(error, PySparkException):
-            raise CoincideError(f"Spark refused: {str(error).splitlines()[0]}") from error
-        raise
-    finally:
-        spark.conf.set(setting, str(before))
+    """Hold the settings that our SQL needs, and raise our own checks as CoincideError."""
+    with _SETTING:
+        before = {name: str(spark.conf.get(name)) for name in _SETTINGS}
+        for name, value in _SETTINGS.items():
+            spark.conf.set(name, value)
+        try:
+            yield
+        except Exception as error:
+            if ours := re.search(r"\[USER_RAISED_EXCEPTION\] (.*?) SQLSTATE", str(error)):
+                raise CoincideError(ours[1]) from error
+            if isinstance(error, PySparkException):
+                raise CoincideError(f"Spark refused: {str(error).splitlines()[0]}") from error
+            raise
+        finally:
+            for name, value in before.items():
+                spark.conf.set(name, value)

@@ -9,8 +9,8 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import coincide
-from coincide._network.layouts import LAYOUTS
-from coincide._network.structure import COMMUNITIES
+from coincide._output.network.layouts import LAYOUTS
+from coincide._output.network.structure import COMMUNITIES
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -12,7 +12,7 @@ import pytest
 from scipy import sparse
 
 from coincide import CoincideError
-from coincide._source import Source
+from coincide._input.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 
@@ -29,10 +29,10 @@ def answer(data, **options):
     source = Source(data, dates="mdy", **options)
     assert [cells[:2] for _, cells in source.as_lists().sample()] == [["007", "tea"], ["7", "café"]]
     typed = source.typed(labels=["basket", "item"], numbers=["price"], times=["day"])
-    con, name = typed.con, typed.name
+    db, name = typed.db, typed.name
     del source, typed
     gc.collect(0)
-    return con.sql(f"FROM {name}").fetchall()
+    return db.rows(f"FROM {name}")
 
 
 def to_duckdb(frame, path):
@@ -113,7 +113,7 @@ def test_a_url_is_refused():
 def test_the_real_files(shared):
     def count(name):
         lists = Source(shared / "data" / name).as_lists()
-        return lists.con.sql(f"SELECT count(*) FROM {lists.name}").fetchall()[0][0]
+        return lists.db.rows(f"SELECT count(*) FROM {lists.name}")[0][0]
 
     known = {"groceries.csv": 9835, "retail.dat": 88162, "bci.csv": 50, "dice.csv": 100, "soil.csv": 218}
     assert {name: count(name) for name in known} == known

@@ -3,7 +3,7 @@ import io
 import pytest
 
 from coincide import CoincideError, CoincideWarning
-from coincide._source import Source
+from coincide._input.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 

@@ -2,7 +2,7 @@ import unicodedata
 
 import pyarrow as pa
 
-from coincide._reading.tables import trimmed
+from coincide._input.reading.tables import trimmed
 
 
 def test_every_character_is_composed_and_trimmed_as_python_does(con):

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
-from coincide._sql import call
+from coincide._base.sql import call
 from support import brute_force, records
 from support.brute_force import DATA_OPTIONS, ITEM_CHOICES, PAIR_OPTIONS, order_lines, store_lines
 
@@ -97,7 +97,7 @@ def test_each_join_is_chosen_for_its_data_and_counts_alike(con, kind):
     ] + [(None, 0, "x", None, 1, 1)] * (kind == "general")
     store_lines(con, lines)
     chosen = con.execute("""
-        WITH l AS (FROM _coin_lines('random_lines', 'basket', 'item', NULL, NULL, 'seen', NULL, 'pairwise', NULL)),
+        WITH l AS (FROM _coin_lines('random_lines', 'basket', 'item', NULL, NULL, 'seen', 'pairwise', NULL)),
         b AS (FROM _coin_baskets('l', false)), i AS (FROM _coin_numbered_items('l', NULL))
         FROM _coin_choose_join('b', 'i', NULL)
     """).fetchall()

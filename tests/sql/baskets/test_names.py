@@ -6,7 +6,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from coincide._sql import identifier
+from coincide._base.sql import identifier
 from coincide_sql import _macros
 from support import records, store_baskets
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coincide._sql import call
+from coincide._base.sql import call
 
 VALUES = st.lists(st.sampled_from([0, 0.1, 0.1, 0.7, 2.3, 5, None]), min_size=1, max_size=21)
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import false_discovery_control
 
-from coincide._sql import call
+from coincide._base.sql import call
 from support import records
 from support.coincidences import analyse
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chi2_contingency
 
-from coincide._sql import measure_names
+from coincide._base.sql import measure_names
 from support import records, store_baskets
 
 SELECT = "SELECT " + ", ".join(f"coin_{name}(n_ab, n_a, n_b, n) AS {name}" for name in measure_names())

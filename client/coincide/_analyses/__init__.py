@@ -1,0 +1,1 @@
+"""What users hold: Baskets, Counts, Events and Affinity. Each builds queries, and hands their rows on."""

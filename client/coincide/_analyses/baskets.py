@@ -1,0 +1,95 @@
+"""Items in baskets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Unpack
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from coincide._analyses.null_model import shuffle
+from coincide._analyses.pair_data import BasketData
+from coincide._analyses.pair_methods import PairMethods
+from coincide._base.errors import CoincideError, unknown
+from coincide._base.options import CountOptions, DataOptions, ShapeOptions
+from coincide._base.sql import identifier, texts
+from coincide._input.datasets import open_data
+from coincide._input.reading.options import ReadOptions
+from coincide._input.shapes.layout import Layout
+
+
+class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
+    """What `baskets` takes."""
+
+
+class Baskets(PairMethods):
+    """Baskets of items, ready to analyse. Made by `coincide.baskets`.
+
+    Methods take the options of their SQL macros, run at once, and return DuckDB relations, or Spark
+    DataFrames if the data is one.
+    """
+
+    _data: BasketData
+
+    def __init__(self, data: BasketData) -> None:
+        self._data = data
+
+    def occurrences(self, quantity: str = "quantity", **options: Unpack[CountOptions]) -> DuckDBPyRelation:
+        """As `counts`, from quantities: n_ab sums the smaller of the two over the baskets."""
+        return self._run("coin_occurrences", {"quantity": quantity, **options})
+
+    def shuffled(self, seed: int = 0) -> Baskets:
+        """A null model: the same baskets with items traded at random.
+
+        Every basket keeps its size and every item its number of baskets, within each group. Unobserved items stay
+        where they are.
+        """
+        return Baskets(shuffle(self._data, seed))
+
+    def __repr__(self) -> str:
+        table, options = self._data.lines({})
+        basket, item = (identifier(options[name]) for name in ("basket", "item"))
+        query = f"SELECT count(DISTINCT {basket}), count(DISTINCT {item}) FROM {table}"
+        [(baskets, items)] = self._data.engine.rows(query)
+        given = "".join(f", {name}={value!r}" for name, value in self._data.options.items())
+        return f"Baskets: {baskets:,} baskets of {items:,} items{given}"
+
+
+def baskets(
+    data: Any,
+    basket: str = "basket",
+    item: str = "item",
+    *,
+    con: DuckDBPyConnection | None = None,
+    **options: Unpack[BasketOptions],
+) -> Baskets:
+    """Baskets from data in any shape. What is not given is taken from the data if obvious, with a warning that says so.
+
+    `data` is a path, a table name (with `con`), a DuckDB relation, a pandas, Polars or Arrow table, or a NumPy or
+    SciPy matrix. `shape` is "long" (a row for each `item` of each `basket`), "lists" (a line a basket, or several
+    items in each cell of `field`), "matrix" (a column an item) or "survey" (a column a question).
+    per, weight, present, missing and max_basket_size hold for every analysis, unless a method is given its own.
+    """
+    opened = open_baskets(data, con, {"basket": basket, "item": item, **options})
+    if isinstance(data, DuckDBPyRelation):  # its connection may be closed by the time of the first analysis
+        with suppress(CoincideError):
+            opened.lines({})
+    return Baskets(opened)
+
+
+def open_baskets(data: Any, con: DuckDBPyConnection | None, options: Mapping[str, Any]) -> BasketData:
+    """What `baskets` holds."""
+    given = {name: value for name, value in options.items() if value is not None}
+    basket, item = given.pop("basket", "basket"), given.pop("item", "item")
+    for name in given.keys() - BasketOptions.__annotations__.keys():
+        raise unknown("option", name, BasketOptions.__annotations__)
+    said = {name: given.pop(name) for name in ShapeOptions.__annotations__ if name in given}
+    reading = {name: given.pop(name) for name in ReadOptions.__annotations__ if name in given}
+    said |= {name: texts(said[name]) for name in ("fields", "answers") if name in said}
+    said |= {"transpose": said.get("transpose") or None}
+    layout = Layout(basket=None if basket == "basket" else basket, item=None if item == "item" else item, **said)
+    whole_lines = layout.possible_shapes() == ["lists"] and not layout.field
+    if whole_lines and layout.sep:
+        reading["delimiter"] = layout.sep
+    return BasketData(open_data(data, con, ragged=whole_lines, **reading), layout, given)

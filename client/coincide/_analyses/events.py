@@ -1,0 +1,121 @@
+"""Events in time: each method calls a SQL macro."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Unpack
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from coincide._analyses.event_data import STRONGEST_FIRST, EventData
+from coincide._analyses.links import Candidates, select, take_network_options
+from coincide._base.options import EcaOptions, EventNetworkOptions, WindowOptions
+from coincide._base.sql import ascending, identifier, texts
+from coincide._input.datasets import open_data
+from coincide._input.events import EventLayout
+from coincide._input.reading.options import ReadOptions
+from coincide._output.network.objects import Network, Networks
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DEFAULT_WHERE = "q_precursor <= 0.05 AND q_trigger <= 0.05"
+
+
+class Events:
+    """Series of events, ready to analyse. Made by `coincide.events`.
+
+    Methods take the options of their SQL macros, run at once, and return DuckDB relations.
+    """
+
+    def __init__(self, data: EventData) -> None:
+        self._data = data
+
+    def eca(self, **options: Unpack[EcaOptions]) -> DuckDBPyRelation:
+        """For each ordered pair of series, how often events of A follow those of B, with p-values."""
+        result: DuckDBPyRelation = self._data.engine.run(self._data.query("coin_eca", options))
+        self._data.doubt(options)
+        return result
+
+    def eca_events(self, series_a: Any, series_b: Any, **options: Unpack[WindowOptions]) -> DuckDBPyRelation:
+        """Each event of two series, in order, with whether it coincided."""
+        return self._data.engine.run(self._data.marked(series_a, series_b, options))  # type: ignore[no-any-return]
+
+    def network(self, where: str | None = None, **options: Unpack[EventNetworkOptions]) -> Network | Networks:
+        """The directed network of the pairs that meet `where`; an arrow leads from the possible cause, B, to A.
+
+        By default both q-values are at most 0.05. Takes the options of `eca` and of `coincide.network`.
+        """
+        analysis: dict[str, Any] = dict(options)
+        network_options = take_network_options(analysis)
+        analysis["seed"] = network_options.get("seed")
+        group = f"grp AS {identifier(self._data.per)}, " if self._data.per else ""
+        candidates = Candidates(
+            engine=self._data.engine,
+            nodes=f"SELECT {group}name::VARCHAR AS name, n_events FROM {self._data.traits({})}",
+            links="SELECT series_b::VARCHAR AS source, series_a::VARCHAR AS target, * "
+            + self._data.query("coin_eca", analysis),
+            hidden=("series_a", "series_b"),
+            strongest=f"{STRONGEST_FIRST}, {ascending('source', 'target')}",
+            per=self._data.per,
+            directed=True,
+            advice="Try another tolerance or lag, more reps, or a looser `where`, such as p_precursor <= 0.05.",
+        )
+        result = select(candidates, where or DEFAULT_WHERE, network_options)
+        self._data.doubt(analysis)
+        return result
+
+    def plot(self, series_a: Any, series_b: Any, **options: Unpack[WindowOptions]) -> Figure:
+        """The events of two series along time, with those that coincided in a dark colour."""
+        from coincide._output.plots.events import coincidences
+
+        marked = self._data.engine.fetch(self._data.marked(series_a, series_b, options))
+        return coincidences(marked, str(series_a), str(series_b), self._data.per)
+
+    def __repr__(self) -> str:
+        names = self._data.names()
+        shown = ", ".join(map(repr, names[:6])) + (", ..." if len(names) > 6 else "")
+        return (
+            f"Events: {len(names):,} series of {'time steps' if 'event' in self._data.options else 'events'} ({shown})"
+        )
+
+
+def events(
+    data: Any,
+    series: str = "series",
+    time: str = "time",
+    event: str | None = None,
+    *,
+    value: str | None = None,
+    fields: Iterable[str] | None = None,
+    quantile: float | Mapping[str, float] | None = None,
+    threshold: float | Mapping[str, float] | None = None,
+    side: str | Mapping[str, str] = "higher",
+    strict: bool = False,
+    span: Sequence[Any] | None = None,
+    step: Any = None,
+    per: str | None = None,
+    con: DuckDBPyConnection | None = None,
+    **reading: Unpack[ReadOptions],
+) -> Events:
+    """Series of events, from a long table or from one with a column a series.
+
+    Long: rows are events, or time steps when `event` names a 0/1 column or `value` a column of measurements.
+    A column a series: `fields` names them; without it and a series column, they are all but `time` and `per`.
+    Measurements become events beyond a `quantile` (0.9 for `value`) or a `threshold`; these and `side` may be
+    dictionaries by field. With both `series` and `fields`, a series is called "station:field".
+    """
+    options = {name: value for name, value in locals().items() if name not in ("data", "con", "reading")}
+    return Events(open_events(data, con, options, reading))
+
+
+def open_events(
+    data: Any, con: DuckDBPyConnection | None, options: Mapping[str, Any], reading: Mapping[str, Any]
+) -> EventData:
+    """What `events` holds."""
+    columns = {name: options[name] for name in ("series", "time", "event", "value", "per")}
+    cut = {name: options[name] for name in ("quantile", "threshold", "side", "strict")}
+    dataset = open_data(data, con, **reading)
+    lines = dataset.events(EventLayout(**columns, fields=texts(options["fields"]), cut=cut))
+    axis = {"span": texts(options["span"]), "step": options["step"]}
+    return EventData(dataset.engine, lines.table, {**lines.columns, **axis})

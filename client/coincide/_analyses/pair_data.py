@@ -1,0 +1,112 @@
+"""Data that pairs can be asked of. It builds the queries behind `Baskets`, `Counts` and the commands."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from coincide._base.errors import CoincideError, warn
+from coincide._base.sql import ascending, call, defaults, identifier, literal, measure_names, parameters, step, texts
+from coincide._engines.protocol import DataEngine
+from coincide._input.datasets import Dataset
+from coincide._input.lines import Lines
+from coincide._input.shapes.layout import Layout
+from coincide._input.shapes.reshape import ROLES
+
+COUNTS = "n_ab, n_a, n_b, n"
+STRONGEST_FIRST = ascending("log10_p", "n_ab DESC", "item_a", "item_b")
+
+
+class PairData(Protocol):
+    @property
+    def engine(self) -> DataEngine: ...
+
+    def query(self, macro: str, options: Mapping[str, Any]) -> str:
+        """What a public macro gives on this data, as a query that starts with FROM."""
+
+    def per(self, options: Mapping[str, Any]) -> str | None:
+        """The column that tells the groups of that result apart."""
+
+
+class BasketData:
+    """Baskets in any shape. `options` hold for every query that is not given its own."""
+
+    def __init__(self, dataset: Dataset, layout: Layout, options: Mapping[str, Any]) -> None:
+        self.dataset, self.engine, self._layout = dataset, dataset.engine, layout
+        self.options = self._resolved(options)
+        for name in filter(None, (layout.basket, layout.item, layout.field)):
+            dataset.column(name)
+        self._lines: dict[frozenset[tuple[str, str]], Lines] = {}
+
+    def lines(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+        """The data in long form, read once for each choice of columns, and all the options for a macro."""
+        given = {**self.options, **self._resolved(options)}
+        roles = {role: given.pop(role) for role in ROLES if role in given}
+        if (key := frozenset(roles.items())) not in self._lines:
+            self._lines[key] = self.dataset.baskets(self._layout, roles)
+        return self._lines[key].table, {**self._lines[key].columns, **given}
+
+    def query(self, macro: str, options: Mapping[str, Any]) -> str:
+        table, given = self.lines(options)
+        if given.get("focus"):
+            self._note_unknown_focus(table, given["item"], given["focus"])
+        return "FROM " + call(macro, table, **given)
+
+    def per(self, options: Mapping[str, Any]) -> str | None:
+        return {**self.options, **self._resolved(options)}.get("per")
+
+    def _resolved(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Options with columns as the data spells them, and focus items as text."""
+        resolved = {name: value for name, value in options.items() if value is not None}
+        for name in resolved.keys() & set(ROLES):
+            resolved[name] = self.dataset.column(resolved[name])
+        if "focus" in resolved:
+            resolved["focus"] = texts(resolved["focus"])
+        return resolved
+
+    def _note_unknown_focus(self, table: str, item: str, focus: list[str]) -> None:
+        text = f"{identifier(item)}::VARCHAR"
+        query = f"SELECT DISTINCT {text} AS name FROM {table} WHERE list_contains({literal(focus)}, {text})"
+        if missing := sorted(set(focus) - {name for (name,) in self.engine.rows(query)}):
+            warn(f"No item is called {', '.join(map(repr, missing))}. focus takes names exactly as `items` lists them.")
+
+
+class CountData:
+    """Counts that were made elsewhere, such as in a warehouse."""
+
+    # For each macro, the private one that goes on from counts.
+    _STEPS: Mapping[str, str] = {"coin_pairs": "_coin_test_pairs", "coin_affinity": "_coin_affinity_pairs"}
+
+    def __init__(self, dataset: Dataset, n_items: int | str, per: str | None) -> None:
+        self.engine, self._per = dataset.engine, per and dataset.column(per)
+        if not per and (first := next(iter(dataset.columns))).lower() not in ("item_a", "row"):
+            warn(f"Taking all rows as one analysis. If {first!r} tells groups apart, give it as per.")
+        column = dataset.column(n_items) if isinstance(n_items, str) else None
+        if not column and not (hasattr(n_items, "__index__") and int(n_items) >= 0):
+            raise CoincideError(f"n_items cannot be {n_items!r}. Give the number of items, or a column that holds it.")
+        self._n_items = identifier(column) if column else str(int(n_items))
+        self.table = dataset.counts([self._per] if self._per else [], [column] if column else [])
+
+    def query(self, macro: str, options: Mapping[str, Any]) -> str:
+        last_step = self._STEPS.get(macro)
+        given = {name: value for name, value in options.items() if value is not None}
+        allowed = {"min_count", "directed", *(parameters(last_step) if last_step else ())} - {"per", "counts"}
+        for name in given.keys() - allowed:
+            raise CoincideError(f"{name} needs the baskets, and these are counts. Give it where they are counted.")
+        chosen = {"min_count": 0, "directed": False, **defaults(macro), "test": "fisher", **given, "per": self._per}
+        group = f"grp AS {identifier(self._per)}, " if self._per else ""
+        if last_step:
+            last = f"FROM {step(last_step, 'pair_counts', options=chosen)}"
+        elif macro == "coin_items":
+            ends = " UNION ALL ".join(
+                f"SELECT grp, item_{x} AS item, n_{x} AS n_item, n FROM pair_counts" for x in "ab"
+            )
+            last = f"SELECT {group}item, max(n_item) AS n_item, max(n) AS n, max(n_item)::DOUBLE / max(n) AS share "
+            last += f"FROM ({ends}) GROUP BY grp, item"
+        else:
+            measures = measure_names() if macro == "coin_metrics" else []
+            added = "".join(f", coin_{name}({COUNTS}) AS {name}" for name in measures)
+            last = f"SELECT {group}item_a, item_b, {COUNTS}{added} FROM pair_counts"
+        counts = step("_coin_given_counts", self.table, options={**chosen, "n_items": self._n_items})
+        return f"FROM (WITH pair_counts AS (FROM {counts}) {last})"
+
+    def per(self, options: Mapping[str, Any]) -> str | None:
+        return self._per

@@ -1,0 +1,82 @@
+"""Fetches what the plots of baskets show."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from coincide._analyses.matrix import AFFINITY_COLUMNS, square_matrix
+from coincide._analyses.pair_data import STRONGEST_FIRST, PairData
+from coincide._base.errors import CoincideError, unknown, warn
+from coincide._base.sql import defaults, taken_by
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_ITEMS = 200
+USUAL_ITEMS = 50  # of the most frequent, when there are too many
+
+
+def plot_heatmap(
+    data: PairData, measure: str, scale: str, values: bool, mask: float | None, options: dict[str, Any]
+) -> Figure:
+    from coincide._output.plots.heatmap import heatmap
+
+    options = _few_items(data, options)
+    counting = taken_by("coin_counts", options)
+    is_affinity = measure in AFFINITY_COLUMNS
+    own = taken_by(
+        "coin_affinity" if is_affinity else "coin_pairs" if measure.endswith(("_value", "_p")) else "coin_counts",
+        options,
+    )
+    hidden = capped = None
+    if mask is not None:
+        if not isinstance(mask, int | float) or not 0 < mask <= 1:
+            raise CoincideError(f"mask cannot be {mask!r}. Give the largest q_value to show, such as 0.05.")
+        test = {"test": "blaker" if options.get("method", "blaker") == "blaker" else "midp"} if is_affinity else {}
+        q_values = square_matrix(
+            data, "q_value", False, {"alternative": "two-sided", **test, **taken_by("coin_pairs", options)}
+        )
+        hidden = ~(q_values <= mask)
+    if is_affinity:
+        capped = square_matrix(data, "alpha_capped", False, {"cap": options.get("cap"), **counting})
+    return heatmap(square_matrix(data, measure, False, own), measure, scale, values, hidden, capped)
+
+
+def plot_dendrogram(data: PairData, measure: str, linkage: str, options: dict[str, Any]) -> Figure:
+    from coincide._output.plots.heatmap import dendrogram
+
+    options = taken_by("coin_affinity" if measure in AFFINITY_COLUMNS else "coin_counts", _few_items(data, options))
+    return dendrogram(square_matrix(data, measure, False, options), measure, linkage)
+
+
+def plot_forest(data: PairData, top: int, options: dict[str, Any]) -> Figure:
+    from coincide._output.plots.affinity import forest
+
+    _refuse_groups(data, options)
+    if not 1 <= top <= MOST_ITEMS:
+        raise CoincideError(f"top cannot be {top}. Use a whole number from 1 to {MOST_ITEMS}.")
+    strongest = f"WHERE alpha IS NOT NULL ORDER BY {STRONGEST_FIRST} LIMIT {int(top)}"
+    pairs = data.engine.fetch(f"{data.query('coin_affinity', options)} {strongest}")
+    if pairs.empty:
+        raise CoincideError("There is no pair with an alpha to plot. Check the columns and loosen the filters.")
+    chosen = {**defaults("coin_affinity"), **{name: value for name, value in options.items() if value is not None}}
+    return forest(pairs, chosen["method"], chosen["level"])
+
+
+def _refuse_groups(data: PairData, options: dict[str, Any]) -> None:
+    if data.per(options):
+        raise CoincideError("This plot shows one analysis, and per makes several. Keep one group's rows, without per.")
+
+
+def _few_items(data: PairData, options: dict[str, Any]) -> dict[str, Any]:
+    known = {**defaults("coin_pairs"), **defaults("coin_affinity")}
+    for name in options.keys() - known.keys():
+        raise unknown("option", name, known)
+    _refuse_groups(data, options)
+    [(items,)] = data.engine.rows(f"SELECT count(*) {data.query('coin_items', taken_by('coin_items', options))}")
+    if items < 2:
+        raise CoincideError("There are fewer than two items to plot. Check the columns and loosen the filters.")
+    if items > MOST_ITEMS:
+        warn(f"Plotting the {USUAL_ITEMS} most frequent of {items:,} items. max_items chooses up to {MOST_ITEMS}.")
+        return {**options, "max_items": USUAL_ITEMS}
+    return options

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, SQL text, options, and safe file writing."""

@@ -1,0 +1,60 @@
+"""The root exception, and DuckDB's errors in its terms."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+import duckdb
+
+
+class CoincideError(Exception):
+    """Something in the data or the options is wrong. `sql` is the query that failed, if one did."""
+
+    def __init__(self, message: str, *, sql: str | None = None) -> None:
+        super().__init__(message)
+        self.sql = sql
+
+
+class CoincideWarning(UserWarning):
+    """Something that was assumed, left out or is doubtful. The command line prints these as notes."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the user's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("coincide."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, CoincideWarning, stacklevel=level)
+
+
+def unknown(what: str, name: object, allowed: Iterable[str]) -> CoincideError:
+    """The error for a name that is not among those allowed."""
+    names = list(allowed)
+    by_folded = {known.casefold(): known for known in names}
+    close = get_close_matches(str(name).casefold(), by_folded, n=1)
+    hint = f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+    listed = ", ".join(names[:40]) + (f" and {len(names) - 40:,} more" if len(names) > 40 else "")
+    return CoincideError(f"There is no {what} {name!r}.{hint} Choose from: {listed or '(none)'}.")
+
+
+def column_among(name: object, columns: Iterable[str], what: str = "column") -> str:
+    """The column that `name` means, in any letter case."""
+    for column in columns:
+        if column.lower() == str(name).strip().lower():
+            return column
+    raise unknown(what, name, columns)
+
+
+@contextmanager
+def translated(sql: str | None = None) -> Iterator[None]:
+    """Raise DuckDB's errors as CoincideError, without the excerpt of SQL that the user did not write."""
+    try:
+        yield
+    except duckdb.InterruptException:
+        raise KeyboardInterrupt from None
+    except duckdb.Error as error:
+        message = re.sub(r"^(Invalid Input|Binder) Error: ", "", str(error))
+        raise CoincideError(re.split(r"\n+LINE \d+:", message)[0].strip(), sql=sql) from error

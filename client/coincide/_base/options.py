@@ -1,0 +1,119 @@
+"""Keyword options, for editors and type checkers. Those of a SQL macro take their defaults and help from it."""
+
+from collections.abc import Iterable
+from typing import Any, TypedDict
+
+from coincide._base.errors import CoincideError
+
+
+class DataOptions(TypedDict, total=False):
+    per: str | None
+    weight: str | None
+    present: str | None
+    missing: str
+    max_basket_size: int | None
+
+
+class ShapeOptions(TypedDict, total=False):
+    shape: str | None
+    field: str | None
+    fields: Iterable[str] | None
+    sep: str | None
+    id: str | None
+    threshold: float | None
+    transpose: bool
+    answers: Iterable[Any] | None
+
+
+class ItemOptions(DataOptions, total=False):
+    min_item_count: float
+    max_items: int | None
+
+
+class CountOptions(ItemOptions, total=False):
+    min_count: float
+    focus: Iterable[Any] | None
+    directed: bool
+    max_pairs: int
+
+
+class PairOptions(CountOptions, total=False):
+    measures: Iterable[str]
+    test: str | None
+    alternative: str | None
+    adjust: str
+
+
+class AffinityOptions(CountOptions, total=False):
+    adjust: str
+    method: str
+    level: float
+    cap: float | None
+    all_intervals: bool
+
+
+class StyleOptions(TypedDict, total=False):
+    """Each names a column of the nodes, or of the links for `link_`. None turns a default off."""
+
+    label: str | None
+    size: str | None
+    color: str | None
+    shape: str | None
+    group: str | None
+    image: str | None
+    link_width: str | None
+    link_weight: str | None
+    link_color: str | None
+    link_text: str | None
+
+
+class GraphOptions(StyleOptions, total=False):
+    title: str | None
+    note: str | None
+    layout: str
+    community: str | None
+    centrality: Iterable[str]
+    positions: Any
+    seed: int
+
+
+class SelectionOptions(GraphOptions, total=False):
+    nodes: Any
+    max_links: int
+    isolated: bool | None
+    mode: str
+
+
+class NetworkOptions(PairOptions, SelectionOptions, total=False):
+    method: str
+    level: float
+    cap: float | None
+
+
+class WindowOptions(TypedDict, total=False):
+    """Lengths of time are numbers, timedeltas, or text such as "2 months"."""
+
+    tolerance: Any
+    lag: Any
+    centered: bool
+    given: Any
+    given_tolerance: Any
+    given_lag: Any
+
+
+class EcaOptions(WindowOptions, total=False):
+    test: str
+    reps: int
+    seed: int
+    focus: Iterable[Any] | None
+    adjust: str
+
+
+class EventNetworkOptions(EcaOptions, SelectionOptions, total=False):
+    """Those of `eca` and of a network, which share `seed`."""
+
+
+def checked_seed(seed: Any) -> int:
+    if not hasattr(seed, "__index__") or not 0 <= seed < 2**32:
+        raise CoincideError(f"seed cannot be {seed!r}. Use a whole number from 0 to {2**32 - 1}.")
+    return int(seed)

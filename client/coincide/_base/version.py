@@ -1,0 +1,3 @@
+"""The version, which the package's metadata reads from here."""
+
+VERSION = "0.1.0"

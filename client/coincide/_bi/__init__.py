@@ -1,0 +1,1 @@
+"""Coincide within other tools: the server, stored macros and SQLAlchemy."""

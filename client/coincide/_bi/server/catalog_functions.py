@@ -1,0 +1,60 @@
+"""PostgreSQL's catalog functions, as DuckDB macros over the emulated catalog."""
+
+from coincide._bi.server.kinds import KINDS
+
+HIDDEN_OIDS = 1_000_000_000  # relations outside the main schema are numbered from here
+
+
+def _fact(topic: str, key: str) -> str:
+    return f"(SELECT _fact FROM @._facts WHERE _topic = '{topic}' AND _key = ({key})::VARCHAR)"
+
+
+_TYPE_NAMES = " ".join(
+    f"WHEN {kind.oid} THEN '{kind.sql_name}' WHEN {kind.array_oid} THEN '{kind.sql_name}[]'" for kind in KINDS.values()
+)
+_TYPE_OIDS = " ".join(f"WHEN x::VARCHAR IN ('{k.name}', '{k.sql_name}') THEN {k.oid}" for k in KINDS.values())
+_MAY = "regexp_matches(p, '(?i)select|usage|connect')"
+_PRIVILEGE = f"(x, p) AS {_MAY}, (u, x, p) AS {_MAY}"
+_OID = _fact("oid", "replace(x::VARCHAR, chr(34), '')")
+_INDEX = _fact("index", "concat(x, ' ', {})")
+_COMMENT = _fact("comment", "concat(x, ' ', {})")
+_QUOTED = """CASE WHEN regexp_full_match(x, '[a-z_][a-z0-9_]*') AND NOT list_contains(@reserved, x) THEN x
+    ELSE '"' || replace(x, '"', '""') || '"' END"""
+
+# What follows each name in CREATE MACRO. @ stands for the catalog's schema.
+FUNCTIONS = {
+    "format_type": f"""(t, m) AS CASE WHEN t = 1700 AND m > 4
+        THEN 'numeric(' || ((m - 4) >> 16) || ',' || ((m - 4) & 65535) || ')' ELSE CASE t {_TYPE_NAMES} END END""",
+    "to_regtype": f"(x) AS CASE {_TYPE_OIDS} ELSE try_cast(x AS BIGINT) END",
+    "to_regclass": f"(x) AS coalesce(try_cast(x AS BIGINT), {_OID}::BIGINT)",
+    "regclass_name": f"(x) AS {_fact('name', 'x')}",
+    "pg_table_is_visible": f"(x) AS x < {HIDDEN_OIDS}",
+    "pg_type_is_visible": "(x) AS true",
+    "pg_function_is_visible": "(x) AS true",
+    "pg_collation_is_visible": "(x) AS true",
+    "pg_is_in_recovery": "() AS false",
+    "pg_is_other_temp_schema": "(x) AS false",
+    "pg_my_temp_schema": "() AS 0",
+    "pg_get_userbyid": "(x) AS (SELECT rolname FROM @.pg_roles)",
+    "pg_get_expr": "(x, r) AS x, (x, r, p) AS x",
+    "pg_get_viewdef": f"(x) AS {_fact('definition', 'x')}, (x, p) AS {_fact('definition', 'x')}",
+    "pg_get_constraintdef": f"(x) AS {_fact('definition', 'x')}, (x, p) AS {_fact('definition', 'x')}",
+    "pg_get_indexdef": f"(x) AS {_INDEX.format(0)}, (x, n, p) AS {_INDEX.format('n')}",
+    "pg_get_serial_sequence": "(t, c) AS NULL::VARCHAR",
+    "pg_get_partkeydef": "(x) AS NULL::VARCHAR",
+    "pg_tablespace_location": "(x) AS ''",
+    "pg_encoding_to_char": "(x) AS 'UTF8'",
+    "pg_client_encoding": "() AS 'UTF8'",
+    "pg_size_pretty": "(x) AS format_bytes(x)",
+    "obj_description": f"(x) AS {_COMMENT.format(0)}, (x, c) AS {_COMMENT.format(0)}",
+    "col_description": f"(x, n) AS {_COMMENT.format('n')}",
+    "shobj_description": "(x, c) AS NULL::VARCHAR",
+    "quote_ident": f"(x) AS {_QUOTED}",
+    "parse_ident": """(x) AS list_transform(regexp_extract_all(x, '"(?:[^"]|"")*"|[^.]+'),
+        lambda p: CASE WHEN p[1] = '"' THEN replace(p[2:-2], '""', '"') ELSE lower(p) END)""",
+    "array_lower": "(x, d) AS 1",
+    "array_upper": "(x, d) AS len(x)",
+    "_pg_expandarray": "(a) AS unnest(list_transform(a, lambda x, i: {'x': x, 'n': i}))",
+    **{f"pg_{what}_size": "(x) AS NULL::BIGINT" for what in ("relation", "total_relation", "table", "database")},
+    **{f"has_{what}_privilege": _PRIVILEGE for what in ("table", "schema", "database", "any_column")},
+}

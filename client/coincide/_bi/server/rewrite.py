@@ -1,0 +1,208 @@
+"""Turns queries about PostgreSQL's catalog into queries of the emulated one. Other SQL is left as it is."""
+
+import logging
+import re
+
+import duckdb
+import sqlglot
+from sqlglot import exp
+
+from coincide._base.sql import literal
+from coincide._bi.server.catalog import SCHEMA, Catalog
+from coincide._bi.server.catalog_functions import FUNCTIONS
+from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES
+from coincide._bi.server.errors import Refusal
+from coincide._bi.server.lexer import tokens, unquoted
+from coincide._bi.server.settings import VERSION, Settings
+
+logging.getLogger("sqlglot").setLevel(logging.ERROR)
+
+_KNOWN = TABLES | EMPTY
+_MARKS = {"pg_catalog", "information_schema", "regclass", "regtype", *(n for n in _KNOWN if n.startswith("pg_"))}
+# These count only in a query that reads no table.
+_SESSION = {"version", "current_setting", "current_user", "session_user", "current_schema", "current_schemas"}
+_SESSION |= {name for name in FUNCTIONS if name.startswith(("pg_", "has_"))}
+_NOISE = re.compile(
+    r"""('(?:[^']|'')*')|OPERATOR\s*\(pg_catalog\.([^)]+)\)|COLLATE\s+(?:pg_catalog\.)?(?:default|"default"|"C")
+    |\bpg_catalog\.|\binformation_schema\.(?=_pg_)""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_TYPES = {"oid": "BIGINT", "name": "TEXT", "char": "TEXT", "regproc": "TEXT", "regnamespace": "TEXT"}
+_TYPES |= {"int2vector": "BIGINT[]", "oidvector": "BIGINT[]"}
+_FROM_ZERO = {"indkey", "indoption", "indclass"}
+
+
+def for_duckdb(sql: str, catalog: Catalog, settings: Settings) -> str:
+    found = list(tokens(sql))
+    words = {unquoted(token[0]) for token in found if token[0][0] != "'"}
+    if found[0][0].lower() in ("select", "with", "(") and (
+        words & _MARKS or (words & _SESSION and "from" not in words)
+    ):
+        try:
+            return _translate(sql, catalog, settings)
+        except sqlglot.errors.SqlglotError:  # DuckDB's own dialect, it seems
+            return sql
+    if catalog.main == "public":
+        # DuckDB has no database.public.table, and nothing can be added to the file to make one.
+        names = [unquoted(token[0]) if token[0][0] != "'" else "" for token in found]
+        for i in reversed(range(len(found) - 3)):
+            if names[i + 1 : i + 4] == [".", "public", "."] and names[i].lower() == catalog.database.lower():
+                sql = sql[: found[i].start()] + sql[found[i + 2].start() :]
+    return sql
+
+
+def _translate(sql: str, catalog: Catalog, settings: Settings) -> str:
+    tree = sqlglot.parse_one(_NOISE.sub(lambda found: found[1] or found[2] or "", sql), dialect="postgres")
+    for select in tree.find_all(exp.Select):
+        select.set("expressions", [_named(output) for output in select.expressions])
+    if isinstance(tree, exp.Query) and _is_empty(tree) and not tree.find(exp.Parameter):
+        nulls = [exp.alias_(exp.cast(exp.null(), "TEXT"), name or "?column?", quoted=True) for name in _names(tree)]
+        return exp.select(*nulls).where("false").sql("duckdb")
+    for node in reversed(list(tree.dfs())):  # children first
+        if (new := _session_value(node, catalog, settings) or _replacement(node)) is not None:
+            node.replace(new)
+    for output in list(tree.expressions):
+        if isinstance(vector := output.unalias(), exp.Column) and vector.name in _FROM_ZERO:  # shown as "1 2"
+            text = exp.Anonymous(this="array_to_string", expressions=[vector.copy(), exp.Literal.string(" ")])
+            output.replace(exp.alias_(text, output.alias_or_name, quoted=True))
+    return tree.sql("duckdb")
+
+
+def _names(query: exp.Query) -> list[str]:
+    return [output.alias_or_name for output in query.selects]
+
+
+def _named(output: exp.Expr) -> exp.Expr:
+    """PostgreSQL names an output after its column or function."""
+    inner = output
+    while isinstance(inner, exp.Cast):
+        inner = inner.this
+    if isinstance(inner, exp.Func) or (isinstance(inner, exp.Column) and inner is not output):
+        name = inner.name if isinstance(inner, exp.Column) else _function_name(inner)
+        return exp.alias_(output, name, quoted=True)
+    return output
+
+
+def _function_name(node: exp.Func) -> str:
+    name = (node.name if isinstance(node, exp.Anonymous) else node.sql_name()).lower()
+    return "version" if name == "current_version" else name
+
+
+def _is_empty(query: exp.Expr) -> bool:
+    """Whether a query joins a table that never has rows. Such queries use the most of what DuckDB lacks."""
+    if isinstance(query, exp.Union):
+        return _is_empty(query.left) and _is_empty(query.right)
+    if not isinstance(query, exp.Select) or not query.args.get("from_") or query.is_star:
+        return False
+    joins = query.args.get("joins") or []
+    if any(join.side in ("RIGHT", "FULL") for join in joins):
+        return False
+    if not query.args.get("group") and any(f.parent_select is query for f in query.find_all(exp.AggFunc)):
+        return False
+    sources = [query.args["from_"].this, *(join.this for join in joins if not join.side)]
+    return any(isinstance(source, exp.Table) and source.name in EMPTY for source in sources)
+
+
+def _session_value(node: exp.Expr, catalog: Catalog, settings: Settings) -> exp.Expr | None:
+    if isinstance(node, exp.Column) and not node.table and not node.this.args.get("quoted"):
+        name = node.name.lower() if node.name.lower() in ("user", "session_user", "current_role") else ""
+    else:
+        name = _function_name(node) if isinstance(node, exp.Func) else ""
+    schemas = [schema for schema in settings.schemas if schema in catalog.schemas] or [catalog.main]
+    value: str | list[str]
+    match name:
+        case "version":
+            value = f"PostgreSQL {VERSION} (Coincide on DuckDB {duckdb.__version__})"
+        case "user" | "current_user" | "session_user" | "current_role":
+            value = catalog.user
+        case "current_database" | "current_catalog":
+            value = catalog.database
+        case "current_schema":
+            value = schemas[0]
+        case "current_schemas":
+            value = ["pg_catalog", *schemas] if "TRUE" in node.sql() else schemas
+        case "current_setting" if node.expressions and node.expressions[0].name.lower() in settings.values:
+            value = settings.values[node.expressions[0].name.lower()]
+        case "current_setting" if node.expressions and not node.expressions[0].is_string:
+            known = ", ".join(f"{literal(key)}: {literal(text)}" for key, text in settings.values.items())
+            return sqlglot.parse_one(f"(MAP {{{known}}})[lower({node.expressions[0].sql('duckdb')})]", dialect="duckdb")
+        case _:
+            return None
+    return sqlglot.parse_one(literal(value), dialect="duckdb")
+
+
+def _call(name: str, *arguments: exp.Expr) -> exp.Expr:
+    call = exp.Anonymous(this=name, expressions=list(arguments))
+    return exp.Dot.build([*map(exp.to_identifier, SCHEMA.split(".")), call])
+
+
+def _replacement(node: exp.Expr) -> exp.Expr | None:
+    match node:
+        case exp.Table() if node.name.lower() in _KNOWN:
+            if node.db.lower() in ("information_schema", "pg_catalog") or node.name.lower() in _MARKS:
+                for part, name in zip(("catalog", "db"), SCHEMA.split("."), strict=True):
+                    node.set(part, exp.to_identifier(name))
+        case exp.Table() if isinstance(node.this, exp.Func) and node.alias and not node.alias_column_names:
+            return _function_source(node)
+        case exp.Cast():
+            return _cast(node)
+        case exp.Anonymous() if node.name.lower() in FUNCTIONS:
+            return _call(node.name.lower(), *node.expressions)
+        case exp.Anonymous() if node.name.lower() == "pg_get_keywords":
+            return sqlglot.parse_one("(SELECT keyword_name AS word FROM duckdb_keywords())", dialect="duckdb")
+        case exp.Anonymous() if node.name.lower() == "json_build_object":
+            node.set("this", "json_object")
+        case exp.RegexpLike():  # DuckDB's ~ must match the whole text
+            return exp.Anonymous(this="regexp_matches", expressions=[node.this, node.expression])
+        case exp.Format() if node.this.is_string:
+            return _format(node)
+        case exp.Bracket() if isinstance(node.this, exp.Column) and node.this.name in _FROM_ZERO:
+            return _from_zero(node)
+        case exp.Any() | exp.All() | exp.Anonymous() if (
+            isinstance(node, exp.Any | exp.All) or node.name.lower() == "all"
+        ):
+            for text in list(node.find_all(exp.Literal)):
+                if re.fullmatch(r"\{.*\}", text.name) and text.parent_select is node.parent_select:
+                    text.replace(exp.array(*map(exp.Literal.string, text.name[1:-1].replace('"', "").split(","))))
+            if isinstance(node, exp.Anonymous):
+                return exp.All(this=exp.select(exp.Explode(this=node.expressions[0])).subquery())
+    return None
+
+
+def _from_zero(node: exp.Bracket) -> exp.Expr:
+    """PostgreSQL counts these lists from 0."""
+    position = sqlglot.parse_one(node.sql("postgres").partition("[")[2][:-1], dialect="postgres")
+    return exp.Anonymous(this="list_extract", expressions=[node.this, exp.paren(position) + 1])
+
+
+def _function_source(table: exp.Table) -> exp.Expr | None:
+    """In PostgreSQL any function may stand in FROM, and its alias names its one column."""
+    alias = exp.TableAlias(this=exp.to_identifier(table.alias), columns=[exp.to_identifier(table.alias)])
+    if isinstance(table.this, exp.GenerateSeries):
+        table.set("alias", alias)
+    elif isinstance(table.this, exp.StringToArray):
+        return exp.Subquery(this=exp.select(table.this), alias=alias)
+    return None
+
+
+def _cast(node: exp.Cast) -> exp.Expr | None:
+    kind, value = node.to.sql("postgres").lower().strip('"'), node.this
+    if kind in ("regclass", "regtype"):
+        if value.is_string and value.name in CLASS_OIDS:
+            return exp.Literal.number(CLASS_OIDS[value.name])
+        oid = _call(f"to_{kind}", value)
+        # Such a value is a number when compared, and a name when shown.
+        if isinstance(node.parent, exp.Alias) or (isinstance(node.parent, exp.Cast) and node.parent.is_type("text")):
+            return _call("regclass_name", oid) if kind == "regclass" else _call("format_type", oid, exp.null())
+        return oid
+    if (base := kind.removesuffix("[]")) in _TYPES:
+        node.set("to", exp.DataType.build(_TYPES[base] + kind[len(base) :], dialect="duckdb"))
+    return None
+
+
+def _format(node: exp.Format) -> exp.Expr:
+    marks = re.findall("%.", node.this.name)
+    if len(marks) != len(node.expressions) or set(marks) - {"%s", "%I"}:
+        raise Refusal("0A000", "In a catalog query, format() takes only %s and %I.")
+    parts = [_call("quote_ident", x) if m == "%I" else x for m, x in zip(marks, node.expressions, strict=True)]
+    return exp.Anonymous(this="printf", expressions=[exp.Literal.string(node.this.name.replace("%I", "%s")), *parts])

@@ -1,0 +1,150 @@
+"""A client's settings and transaction state, and the statements that change them.
+
+The file cannot change while it is served, so a transaction is only a state to report.
+"""
+
+import re
+from collections.abc import Callable
+
+from coincide._bi.server.errors import Refusal
+from coincide._bi.server.lexer import tokens, unquoted
+
+VERSION = "15.0"
+REPORTED = (
+    *("server_version", "server_encoding", "client_encoding", "DateStyle", "IntervalStyle", "TimeZone"),
+    *("integer_datetimes", "standard_conforming_strings", "application_name", "is_superuser"),
+)
+_FIXED = {
+    "server_version": VERSION,
+    "server_version_num": "150000",
+    "server_encoding": "UTF8",
+    "client_encoding": "UTF8",
+    "datestyle": "ISO, MDY",
+    "intervalstyle": "postgres",
+    "integer_datetimes": "on",
+    "standard_conforming_strings": "on",
+    "is_superuser": "off",
+    "max_identifier_length": "63",
+    "max_index_keys": "32",
+    "bytea_output": "hex",
+    "lc_collate": "C",
+    "default_table_access_method": "heap",
+    "transaction_read_only": "on",
+    "default_transaction_read_only": "on",
+}
+# What a client may ask of a fixed setting without being misled.
+_HARMLESS = {"client_encoding": "utf-?8|unicode|sql_ascii", "datestyle": "iso.*"}
+_HARMLESS |= dict.fromkeys(("transaction_read_only", "default_transaction_read_only"), ".*")
+_DEFAULTS = {
+    "timezone": "UTC",
+    "search_path": "public",
+    "statement_timeout": "0",
+    "application_name": "",
+    "extra_float_digits": "1",
+    "client_min_messages": "notice",
+    "transaction_isolation": "read committed",
+    "default_transaction_isolation": "read committed",
+    "lock_timeout": "0",
+    "idle_in_transaction_session_timeout": "0",
+    "jit": "off",
+}
+_PHRASES = {"time zone": "timezone", "transaction isolation level": "transaction_isolation", "names": "client_encoding"}
+_PHRASES["schema"] = "search_path"
+_DURATION = re.compile(r"(\d{1,10}) ?(ms|s|min|h|)")
+_SECONDS = {"": 0.001, "ms": 0.001, "s": 1, "min": 60, "h": 3600}
+ENDINGS = {"commit", "end", "rollback", "abort"}
+COMMANDS = ENDINGS | {"begin", "start", "savepoint", "release", "set", "reset", "discard", "unlisten"}
+
+
+class Settings:
+    def __init__(self, options: dict[str, str], is_time_zone: Callable[[str], bool]) -> None:
+        self.status = b"I"  # idle; T in a transaction; E in a failed one
+        self.values = _FIXED | _DEFAULTS
+        self._initial = self.values
+        self._is_time_zone = is_time_zone
+        self._before: dict[str, str] = {}  # the values as the transaction began
+        self._local: dict[str, str] = {}  # the values that SET LOCAL hides
+        flags = dict(re.findall(r"(?:-c ?|--)(\w+)=(\S+)", options.get("options", "")))
+        for name, value in (flags | options).items():
+            if name.lower() in self.values:
+                self._set(name.lower(), value)
+        self._initial = dict(self.values)
+
+    @property
+    def timeout(self) -> float:
+        """The client's own limit on a query's seconds."""
+        found = _DURATION.fullmatch(self.values["statement_timeout"])
+        return (found and int(found[1]) * _SECONDS[found[2]]) or float("inf")
+
+    @property
+    def schemas(self) -> list[str]:
+        return [token[0].strip('"') for token in tokens(self.values["search_path"]) if token[0] != ","]
+
+    def shown(self, sql: str) -> str | None:
+        """The setting that a statement shows, if it is a SHOW of one."""
+        if sql[:4].lower() != "show":
+            return None
+        name = " ".join(unquoted(token[0]) for token in tokens(sql[4:]))
+        name = _PHRASES.get(name, name)
+        return name if name in self.values else None
+
+    def run(self, sql: str) -> str:
+        """Carry out one of COMMANDS, and return its tag."""
+        verb, *rest = (token[0] for token in tokens(sql))
+        verb, words = verb.lower(), [word.lower() for word in rest]
+        if verb in ("begin", "start"):
+            if self.status == b"I":
+                self.status, self._before = b"T", dict(self.values)
+            return "BEGIN"
+        if verb == "rollback" and "to" in words and self.status != b"I":
+            self.status = b"T"
+            return "ROLLBACK"
+        if verb in ENDINGS:
+            kept = verb in ("commit", "end") and self.status != b"E"
+            self.values |= self._local if kept else self._before
+            self.status, self._local, self._before = b"I", {}, {}
+            return "COMMIT" if kept else "ROLLBACK"
+        if verb in ("reset", "discard") and words == ["all"]:
+            self.values = dict(self._initial)
+            return "RESET" if verb == "reset" else "DISCARD ALL"
+        if verb == "reset":
+            self._assign([*rest, "to", "default"])
+        elif verb == "set":
+            self._assign(rest)
+        return verb.upper()
+
+    def _assign(self, words: list[str]) -> None:
+        scope = words.pop(0).lower() if words and words[0].lower() in ("session", "local") else "session"
+        text = " ".join(words).lower()
+        if re.match("(characteristics|transaction|authorization to default|role to default|role none)( |$)", text):
+            if level := re.search(r"isolation level (serializable|\w+ \w+)", text):
+                self.values["transaction_isolation"] = level[1]
+            return
+        phrase = next((phrase for phrase in _PHRASES if text.startswith(phrase + " ")), None)
+        name = _PHRASES[phrase] if phrase else unquoted("".join(words[:1]))
+        words = words[len(phrase.split()) if phrase else 1 :]
+        words = words[1:] if words and words[0].lower() in ("to", "=") else words
+        if name not in self.values:
+            raise Refusal("42501", f"{name!r} cannot be set on this server.")
+        if scope == "local":
+            if self.status == b"I":
+                return
+            self._local.setdefault(name, self.values[name])
+        if [word.lower() for word in words] in (["default"], ["local"]):
+            self.values[name] = self._initial[name]
+        else:
+            self._set(name, "".join(", " if word == "," else unquoted(word) for word in words))
+
+    def _set(self, name: str, value: str) -> None:
+        if name in _FIXED:
+            if not re.fullmatch(_HARMLESS.get(name, re.escape(_FIXED[name])), value.strip("'"), re.IGNORECASE):
+                raise Refusal("0A000", f"On this server {name} is always {_FIXED[name]}.")
+            return
+        if name == "timezone":
+            # In PostgreSQL, as in the Etc zones, GMT+2 lies west of Greenwich.
+            value = re.sub(r"(?i)^(?:GMT|UTC)([+-])0?(\d+)(?::00)?$", r"Etc/GMT\1\2", value)
+            if not self._is_time_zone(value):
+                raise Refusal("22023", f"There is no time zone {value!r}. Give a name such as Europe/Paris.")
+        if name == "statement_timeout" and not _DURATION.fullmatch(value):
+            raise Refusal("22023", "Give statement_timeout in milliseconds, or as in '30s'.")
+        self.values[name] = value

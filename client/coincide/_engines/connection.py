@@ -1,0 +1,92 @@
+"""DuckDB connections that have Coincide's functions."""
+
+import os
+import tempfile
+import uuid
+from functools import cache
+from pathlib import Path
+from threading import RLock
+from typing import Any
+from weakref import WeakSet
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+import coincide_extension
+from coincide._base.errors import CoincideError, translated
+from coincide_extension._udfs import UDFS, register
+from coincide_sql import _macros
+
+# The oldest file format that holds typed macros, so DuckDB 1.5 opens what 2.x creates for us.
+STORAGE_VERSION = "v1.4.0"
+# DuckDB would fetch an extension for a file type that it cannot read.
+NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
+
+_LOADED: WeakSet[DuckDBPyConnection] = WeakSet()  # for good: no rollback can take their functions away
+_OPENING = RLock()  # a finaliser may open a cursor while its thread is opening one
+
+
+def connect(
+    database: str | os.PathLike[str] = ":memory:", *, read_only: bool = False, config: dict[str, Any] | None = None
+) -> DuckDBPyConnection:
+    """Open a plain DuckDB connection that has every `coin_` function. `config` holds DuckDB settings."""
+    name = os.path.expanduser(database)  # noqa: PTH111 (a Path would rewrite names that are no files)
+    settings = dict(config or {})
+    if name in ("", ":memory:"):
+        settings.setdefault("temp_directory", _spill_folder())
+    with translated():
+        if ":" not in Path(name).name and name and not read_only and not Path(name).exists():
+            # On a connection of its own: a file's connections must all have one configuration.
+            duckdb.connect(name, config={"storage_compatibility_version": STORAGE_VERSION, **settings}).close()
+        con = duckdb.connect(name, read_only=read_only, config=settings)
+        coincide_extension.load(con)
+    _LOADED.add(con)
+    return con
+
+
+def _spill_folder() -> str:
+    """DuckDB would spill into the working directory, which may be read-only or shared."""
+    return str(Path(tempfile.gettempdir(), f"coincide-{uuid.uuid4().hex}"))
+
+
+def ensure_loaded(con: DuckDBPyConnection) -> None:
+    """Add the functions if they are missing. It asks the catalog: a query that fails would abort a transaction."""
+    if not isinstance(con, DuckDBPyConnection):
+        raise CoincideError(f"con takes a DuckDB connection, not {type(con).__name__}. Try coincide.connect().")
+    if con in _LOADED:
+        return
+    present = f"""
+        SELECT count(DISTINCT function_name) FROM duckdb_functions()
+        WHERE function_name = '{UDFS[-1].name}' OR (function_name = '{list(_macros())[-1]}' AND database_name = 'temp')
+    """
+    with translated():
+        if rows(con, present) != [(2,)]:
+            coincide_extension.load(con)
+    if not in_transaction(con):
+        _LOADED.add(con)
+
+
+def in_transaction(con: DuckDBPyConnection) -> bool:
+    """Outside one, each statement has a number of its own."""
+    first, second = (rows(con, "SELECT txid_current()") for _ in range(2))
+    return first == second
+
+
+def workspace() -> DuckDBPyConnection:
+    """A cursor on a database in memory that holds the macros itself, so that it needs no loading."""
+    with _OPENING:
+        return _workspace(os.getpid()).cursor()
+
+
+@cache
+def _workspace(process: int) -> DuckDBPyConnection:
+    """A fork gets its own."""
+    con = duckdb.connect(config={"temp_directory": _spill_folder(), **NO_DOWNLOADS})
+    register(con)
+    con.execute("".join(macro.statements(temporary=False) for macro in _macros().values()))
+    return con
+
+
+def rows(con: DuckDBPyConnection, sql: str) -> list[tuple[Any, ...]]:
+    with translated(sql):
+        return con.execute(sql).fetchall()

@@ -1,0 +1,37 @@
+-- What every engine but DuckDB uses in place of the macro of the same name. None of these is a statistic.
+
+-- Bit packing is tuned to DuckDB, so always count by sums.
+CREATE MACRO _coin_by_sums(has_amounts) AS
+    true;
+
+-- The engine's own type for a sum will do.
+CREATE MACRO _coin_sum(term) AS
+    sum(term);
+
+-- Just the column.
+CREATE MACRO _coin_column(name) AS
+    '_coin_source.' || _coin_identifier(name);
+
+-- The client has already looked for a column called present.
+CREATE MACRO _coin_presence_column(present, other_roles) AS
+    coalesce(_coin_column(present), 'true');
+
+-- The engine's collation holds.
+CREATE MACRO _coin_label(column_sql) AS
+    column_sql;
+
+-- Through text, since not every engine has try_cast, or casts a boolean to a number.
+CREATE MACRO _coin_number(value) AS
+    CASE
+        WHEN regexp_matches(
+            lower(trim(value::VARCHAR)), '^[-+]?(([0-9]+[.]?[0-9]*|[.][0-9]+)(e[-+]?[0-9]+)?|inf|infinity)$'
+        ) THEN trim(value::VARCHAR)::DOUBLE
+    END;
+
+-- What _coin_decimal holds.
+CREATE MACRO _coin_weight_bound() AS
+    '1e12';
+
+-- Narrow enough that Spark and Trino keep every decimal of a sum.
+CREATE MACRO _coin_decimal(value) AS
+    value::DECIMAL(27, 15);

@@ -1,0 +1,127 @@
+"""Brings events in any layout to the long form that the macros take."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from coincide._base.errors import CoincideError, warn
+from coincide._base.sql import call, identifier, literal
+from coincide._engines.protocol import DataEngine
+from coincide._input.lines import Lines
+from coincide._input.source import Source
+
+
+@dataclass(frozen=True)
+class EventLayout:
+    """What the user says about a table of events. `cut` holds the options of coin_binarize."""
+
+    series: str | None
+    time: str
+    event: str | None
+    value: str | None
+    fields: list[str] | None
+    per: str | None
+    cut: Mapping[str, Any]
+
+    def resolved(self, columns: Collection[str], column: Callable[[str], str]) -> "EventLayout":
+        """Checked, with the columns as the table spells them."""
+        if sum(given is not None for given in (self.event, self.value, self.fields)) > 1:
+            raise CoincideError(
+                "Give only one of event (a 0/1 column), value (measurements) and fields (a column a series)."
+            )
+        cuts = [self.cut[name] for name in ("quantile", "threshold") if self.cut[name] is not None]
+        if len(cuts) == 2 and not any(isinstance(setting, Mapping) for setting in self.cut.values()):
+            raise CoincideError("Give a quantile or a threshold, not both.")
+        is_wide = self.series == "series" and not (self.event or self.value or "series" in map(str.lower, columns))
+        given = {"series": None if is_wide else self.series, "per": self.per, "event": self.event, "value": self.value}
+        named: dict[str, Any] = {role: name and column(name) for role, name in given.items()}
+        found = replace(self, **named, time=column(self.time))
+        if found.is_long and cuts:
+            raise CoincideError(
+                "A quantile or threshold needs measurements. Name their column with value, or several with fields."
+            )
+        return found
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the macros take the table as it is."""
+        return bool(self.series) and self.fields is None and not self.value
+
+
+def long_events(engine: DataEngine, table: str, layout: EventLayout) -> Lines:
+    if not layout.event:
+        _note_repeats(engine, table, layout)
+    return Lines(table, {name: getattr(layout, name) for name in ("series", "time", "per", "event")})
+
+
+def read_events(source: Source, layout: EventLayout) -> Lines:
+    layout = layout.resolved(source.columns, source.column)
+    series, time, event, value, fields, per, cut = vars(layout).values()
+    keys = [name for name in (series, per) if name]
+    if layout.is_long:
+        typed = source.typed(labels=keys, times=[time], flags=[event] if event else [], required=[series])
+        return long_events(source.db, typed.name, layout)
+
+    names = [value] if value else [source.column(name) for name in fields or ()]
+    if not names:
+        names = [name for name in source.columns if name not in (time, per, series)]
+        if not names:
+            raise CoincideError(
+                f"The table has times ({time!r}) and no series. Events are compared between series: add a column "
+                "that names each event's series, or a 0/1 column for each series."
+            )
+        warn(
+            f"Taking each of the {len(names):,} other columns as a series. If one names the series, give it as series."
+        )
+    _check_fields(cut, names)
+    typed = source.typed(labels=keys, times=[time], flags=names, required=[*keys[:1], time] if series else [time])
+    alike: dict[str, list[str]] = {}
+    for name in names:
+        own = {key: _for_field(setting, name) for key, setting in cut.items()}
+        measured = value or own["quantile"] is not None or own["threshold"] is not None
+        if measured and own["side"] == "lower" and own["quantile"] is None and own["threshold"] is None:
+            warn("With side lower and the default quantile of 0.9, nine values in ten are events. Try quantile 0.1.")
+        alike.setdefault(
+            call("coin_binarize", "steps", "value", ["series", "grp"], **own) if measured else "", []
+        ).append(name)
+    parts = [
+        f"(WITH steps AS ({_melted(typed, group, series, time, per, bool(value))}) "
+        f"SELECT series, time, grp, {f'event FROM {binarize}' if binarize else 'value AS event FROM steps'})"
+        for binarize, group in alike.items()
+    ]
+    group = f", grp AS {identifier(per)}" if per else ""
+    long = typed.derive(f"SELECT series, time, event{group} FROM ({' UNION ALL '.join(parts)})")
+    return Lines(long.name, {"series": "series", "time": "time", "event": "event", "per": per})
+
+
+def _note_repeats(engine: DataEngine, table: str, layout: EventLayout) -> None:
+    keys = ", ".join(identifier(name) for name in (layout.series, layout.time, layout.per) if name)
+    timed = f"FROM {table} WHERE {identifier(layout.time)} IS NOT NULL"
+    query = f"SELECT count(*), (SELECT count(*) FROM (SELECT DISTINCT {keys} {timed})) {timed}"
+    [(total, distinct)] = engine.rows(query)
+    if total > distinct:
+        warn(f"Of {total:,} events, {total - distinct:,} repeat a time of their series. A series has one event a time.")
+
+
+def _melted(typed: Source, fields: list[str], series: str | None, time: str, per: str | None, alone: bool) -> str:
+    name = f"unnest({literal(fields)})"
+    if series:
+        name = identifier(series) + ("" if alone else f" || ':' || {name}")
+    return (
+        f"SELECT {name} AS series, {identifier(time)} AS time, {identifier(per) if per else 'true'} AS grp, "
+        f"unnest([{', '.join(map(identifier, fields))}]) AS value FROM query_table({literal(typed.name)})"
+    )
+
+
+def _for_field(setting: Any, field: str) -> Any:
+    """A setting is one value, or a dictionary by field, where the key "" stands for the other fields."""
+    if not isinstance(setting, Mapping):
+        return setting
+    return {key.lower(): value for key, value in setting.items()}.get(field.lower(), setting.get(""))
+
+
+def _check_fields(cut: Mapping[str, Any], fields: list[str]) -> None:
+    for option, setting in cut.items():
+        for key in setting if isinstance(setting, Mapping) else ():
+            if key and key.lower() not in map(str.lower, fields):
+                raise CoincideError(f"{option} names {key!r}, which is not among the fields: {', '.join(fields)}.")

@@ -1,0 +1,1 @@
+"""Reads files and frames as people save them. `coincide._input.source.Source` is the way in."""
