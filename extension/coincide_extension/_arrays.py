@@ -26,7 +26,7 @@ def apply(function: Callable[..., Any], arguments: Sequence[Argument], result: R
         if not complete.any():
             return pa.nulls(len(complete), _arrow_type(result))
         positions = pa.array(np.cumsum(complete) - 1, mask=~complete)
-        arrays = [array.filter(complete) for array in arrays]
+        arrays = [array.filter(pa.array(complete)) for array in arrays]
     values = _to_arrow(function(*map(_to_numpy, arrays)), result)
     return values if positions is None else values.take(positions)
 

@@ -3,14 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import betaln, stdtr, stdtrit
 
 from coincide_extension._arrays import Codes, Floats
 from coincide_extension._udfs import ALTERNATIVES
 
 _LESS, _TWO_SIDED = ALTERNATIVES.index("less"), ALTERNATIVES.index("two-sided")
-_GRADES = {0.05: "significant", 0.01: "quite significant", 0.001: "very significant"}
 
 
 def _log_far_tail(t: Floats, df: Floats) -> Any:
@@ -57,10 +55,6 @@ def count_interval(
     return np.maximum(n_ab - margin, 0), np.minimum(n_ab + margin, n), np.maximum(critical, 0)
 
 
-def grade(t: Floats, df: Floats) -> NDArray[np.object_]:
-    """netCoin's word for the upper-tail p-value of t, or None when it is not below 0.05."""
-    p = stdtr(df, -t)
-    words = np.full(len(p), None)
-    for bound, word in _GRADES.items():
-        words[p < bound] = word
-    return words
+def grade(t: Floats, df: Floats) -> Any:
+    """How many of 0.05, 0.01 and 0.001 the upper-tail p-value of t is below."""
+    return (stdtr(df, -t)[:, None] < [0.05, 0.01, 0.001]).sum(axis=1)

@@ -66,7 +66,7 @@ UDFS = (
     Udf("_coin_udf_alpha_loglik", (*_COUNTS, _REAL), _REAL, "_affinity.log_likelihood"),
     Udf("_coin_udf_t_log10_p", (_REAL, _REAL, ALTERNATIVES), _REAL, "_student.log10_p"),
     Udf("_coin_udf_t_critical", (_REAL, _REAL), _REAL, "_student.critical_value"),
-    Udf("_coin_udf_t_grade", (_REAL, _REAL), "VARCHAR", "_student.grade"),
+    Udf("_coin_udf_t_grade", (_REAL, _REAL), "BIGINT", "_student.grade"),
     Udf("_coin_udf_count_interval", (_REAL,) * 5, {**_ENDS, "critical": _REAL}, "_student.count_interval"),
     Udf("_coin_udf_coincidence_p", (_REAL,) * 4, _REAL, "_poisson.coincidence_p"),
     Udf(

@@ -9,7 +9,7 @@ CREATE MACRO coin_affinity(
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
     max_pairs := 500000000, adjust := 'bh', method := 'blaker', level := 0.95, cap := NULL, all_intervals := false
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
         FROM _coin_lines(
             '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,

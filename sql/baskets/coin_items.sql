@@ -6,7 +6,7 @@ CREATE MACRO coin_items(
     min_item_count := 1, max_items := NULL, per := NULL, weight := NULL, present := NULL, missing := 'pairwise',
     max_basket_size := NULL
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
         FROM _coin_lines(
             '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,

@@ -8,7 +8,7 @@ CREATE MACRO coin_occurrences(
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
     max_pairs := 500000000
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
         FROM _coin_lines(
             '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,

@@ -9,7 +9,7 @@ CREATE MACRO coin_pairs(
     max_pairs := 500000000, measures := ['expected', 'lift', 'confidence_ab', 'confidence_ba', 'jaccard', 'haberman'],
     test := NULL, alternative := NULL, adjust := 'bh'
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
         FROM _coin_lines(
             '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,

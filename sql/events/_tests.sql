@@ -26,8 +26,8 @@ CREATE MACRO _coin_each_multiple(size, bound) AS
 -- Adds p_precursor and p_trigger by surrogates. A pair's repetitions are dealt out in batches of about equal work, so
 -- that no call of the kernel runs long. Their random numbers depend only on the seed and the pair's events.
 CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, reps, seed) AS TABLE
-    WITH effect_lists AS (SELECT id, list(position) AS positions FROM query_table(effects) GROUP BY id),
-    cause_lists AS (SELECT id, list(position) AS positions FROM query_table(causes) GROUP BY id),
+    WITH effect_lists AS (SELECT id, array_agg(position) AS positions FROM query_table(effects) GROUP BY id),
+    cause_lists AS (SELECT id, array_agg(position) AS positions FROM query_table(causes) GROUP BY id),
     word_lists AS (
         SELECT id, _coin_list_by(word, word) AS words, _coin_list_by(observed, word) AS observed
         FROM query_table(all_words)

@@ -6,7 +6,7 @@
 CREATE MACRO coin_binarize(
     source, value, series := NULL, quantile := 0.9, threshold := NULL, side := 'higher', strict := false
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     measured AS (
         FROM _coin_select('_coin_input',
             _coin_require_choice('side', side, ['higher', 'lower'])

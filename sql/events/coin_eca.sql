@@ -7,7 +7,7 @@ CREATE MACRO coin_eca(
     centered := false, test := 'poisson', reps := 1000, seed := 0, focus := NULL, per := NULL, adjust := 'bh',
     given := NULL, given_tolerance := 0, given_lag := 0
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     pair_rates AS (
         FROM _coin_event_analysis(
             'rates', '_coin_input', series := series, "time" := "time", event := event, span := span, step := step,

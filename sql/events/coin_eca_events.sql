@@ -6,7 +6,7 @@ CREATE MACRO coin_eca_events(
     step := NULL, tolerance := 0, lag := 0, centered := false, per := NULL, given := NULL, given_tolerance := 0,
     given_lag := 0
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     pair_events AS (
         FROM _coin_event_analysis(
             'marked_events', '_coin_input',

@@ -5,7 +5,7 @@
 CREATE MACRO coin_to_series(
     source, series := 'series', "time" := 'time', span := NULL, step := NULL, per := NULL
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     timed_rows AS MATERIALIZED (
         FROM _coin_timed_rows('_coin_input', series := series, "time" := "time", event := NULL, per := per)
     ),

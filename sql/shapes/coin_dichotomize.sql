@@ -3,7 +3,7 @@
 -- Columns: basket (`id`, or the row's number), item, present, and the columns that are not `fields`. `sep` splits
 -- multiple answers, and `answers` keeps only some values. A blank answer is not observed for any item of its field.
 CREATE MACRO coin_dichotomize(source, fields, id := NULL, sep := NULL, answers := NULL) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     _coin_cells AS MATERIALIZED (
         SELECT * EXCLUDE (_coin_cell), coalesce(_coin_parts(_coin_cell, sep), []) AS _coin_given,
             list_filter(

@@ -3,7 +3,7 @@
 -- Columns: basket (`id`, or the row's number), item (the column's name), present (above `threshold`; NULL for a NULL
 -- cell), and the columns that are not `fields`. To pair the rows, swap basket and item in the next call.
 CREATE MACRO coin_melt(source, id := NULL, fields := NULL, threshold := 0) AS TABLE
-    WITH _coin_input AS (FROM query_table(source)),
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     _coin_cells AS (FROM _coin_unpivoted('_coin_input', id := id, fields := fields))
     SELECT _coin_basket AS basket, _coin_field AS item,
         _coin_is_present(

@@ -3,7 +3,7 @@
 -- Columns: basket (`id`, or the row's number), item (as text), and the source's other columns. Parts are trimmed, and
 -- a cell without any is an empty basket.
 CREATE MACRO coin_split(source, field, sep := ',', id := NULL) AS TABLE
-    WITH _coin_input AS (FROM query_table(source))
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source)))
     SELECT _coin_basket AS basket, unnest(_coin_or_null(_coin_parts(_coin_cell, sep))) AS item,
         * EXCLUDE (_coin_basket, _coin_cell)
     FROM _coin_select('_coin_input',

@@ -25,3 +25,7 @@ CREATE MACRO _coin_exact(n_ab, n_a, n_b, n, value) AS
 -- `value` when `level` is a confidence level, NULL when it is NULL, else an error.
 CREATE MACRO _coin_at_level(level, value) AS
     CASE WHEN level IS NULL THEN NULL WHEN _coin_require_level(level) = '' THEN value END;
+
+-- netCoin's word for the upper-tail p-value of t, or `otherwise` when that is not below 0.05.
+CREATE MACRO _coin_grade(t, df, otherwise) AS
+    [otherwise, 'significant', 'quite significant', 'very significant'][1 + coalesce(_coin_udf_t_grade(t, df), 0)];

@@ -8,6 +8,6 @@ CREATE MACRO coin_conditional_degree(n_ab DOUBLE, n_a DOUBLE, n_b DOUBLE, n DOUB
         WHEN n_ab = n_a AND n_ab = n_b THEN 'total'
         WHEN n_ab = n_a THEN 'subtotal'
         WHEN n_ab = n_b THEN 'suptotal'
-        WHEN n_ab * n > n_a * n_b THEN coalesce(_coin_udf_t_grade(coin_haberman(n_ab, n_a, n_b, n), n), 'conditional')
+        WHEN n_ab * n > n_a * n_b THEN _coin_grade(coin_haberman(n_ab, n_a, n_b, n), n, 'conditional')
         ELSE 'simple'
     END);

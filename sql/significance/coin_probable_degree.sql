@@ -7,6 +7,6 @@ CREATE MACRO coin_probable_degree(n_ab DOUBLE, n_a DOUBLE, n_b DOUBLE, n DOUBLE)
         WHEN n_ab = 0 THEN 'null'
         WHEN n_ab = n_a AND n_ab = n_b THEN 'total'
         WHEN n_ab = n_a THEN 'subtotal'
-        WHEN 2 * n_ab > n_a THEN coalesce(_coin_udf_t_grade((2 * n_ab - n_a) / sqrt(n_a), n_a - 1), 'probable')
+        WHEN 2 * n_ab > n_a THEN _coin_grade((2 * n_ab - n_a) / sqrt(n_a), n_a - 1, 'probable')
         ELSE 'simple'
     END);

@@ -130,7 +130,7 @@ def test_without_ansi_mode_and_beside_a_column_that_duckdb_lacks(spark):
         assert list(map(tuple, coincide.baskets(frame, present="seen").counts().collect())) == [("a", "b", 1, 1, 1, 2)]
         for options, message in [({"weight": "heavy"}, "beyond 1e12"), ({"present": "unsure"}, "holds 'maybe'")]:
             with pytest.raises(coincide.CoincideError, match=message):
-                coincide.baskets(frame, **options).items()
+                coincide.baskets(frame, **options).counts()
         assert spark.conf.get("spark.sql.ansi.enabled") == "false"
     finally:
         spark.conf.unset("spark.sql.ansi.enabled")

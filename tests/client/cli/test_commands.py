@@ -49,7 +49,7 @@ def test_online_retail(cli, shared):
 def test_output_files(cli, orders, tmp_path, suffix):
     path = tmp_path / f"out{suffix}"
     assert cli("counts", orders, "--where", "n_ab > 395", "-o", path).out == ""
-    assert duckdb.execute("SELECT item_a, n_ab FROM query_table(?)", [str(path)]).fetchall() == [("pasta", 400)]
+    assert duckdb.execute(f"SELECT item_a, n_ab FROM read_{suffix[1:]}('{path}')").fetchall() == [("pasta", 400)]
     assert list(tmp_path.iterdir()) == [path]
 
 

@@ -85,3 +85,11 @@ def test_a_source_may_be_a_view_over_another_macro(con):
         CREATE OR REPLACE VIEW split AS FROM coin_split('frequent', 'item', id := 'basket')
     """)
     assert con.execute("FROM coin_counts('split')").fetchall() == [("a", "b", 2, 3, 2, 3)]
+
+
+def test_a_file_is_not_taken_for_the_module_that_it_ends_in(con, tmp_path, monkeypatch):
+    import json
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "x.json").write_text(json.dumps([{"basket": 1, "item": item} for item in "ab"]))
+    assert con.execute("FROM coin_counts('x.json')").fetchall() == [("a", "b", 1, 1, 1, 1)]

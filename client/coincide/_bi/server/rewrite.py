@@ -14,6 +14,7 @@ from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.lexer import tokens, unquoted
 from coincide._bi.server.settings import VERSION, Settings
+from coincide._engines.translation.scalars import Node
 
 logging.getLogger("sqlglot").setLevel(logging.ERROR)
 
@@ -72,7 +73,7 @@ def _names(query: exp.Query) -> list[str]:
     return [output.alias_or_name for output in query.selects]
 
 
-def _named(output: exp.Expr) -> exp.Expr:
+def _named(output: Node) -> Node:
     """PostgreSQL names an output after its column or function."""
     inner = output
     while isinstance(inner, exp.Cast):
@@ -88,7 +89,7 @@ def _function_name(node: exp.Func) -> str:
     return "version" if name == "current_version" else name
 
 
-def _is_empty(query: exp.Expr) -> bool:
+def _is_empty(query: Node) -> bool:
     """Whether a query joins a table that never has rows. Such queries use the most of what DuckDB lacks."""
     if isinstance(query, exp.Union):
         return _is_empty(query.left) and _is_empty(query.right)
@@ -103,7 +104,7 @@ def _is_empty(query: exp.Expr) -> bool:
     return any(isinstance(source, exp.Table) and source.name in EMPTY for source in sources)
 
 
-def _session_value(node: exp.Expr, catalog: Catalog, settings: Settings) -> exp.Expr | None:
+def _session_value(node: Node, catalog: Catalog, settings: Settings) -> Node | None:
     if isinstance(node, exp.Column) and not node.table and not node.this.args.get("quoted"):
         name = node.name.lower() if node.name.lower() in ("user", "session_user", "current_role") else ""
     else:
@@ -131,12 +132,12 @@ def _session_value(node: exp.Expr, catalog: Catalog, settings: Settings) -> exp.
     return sqlglot.parse_one(literal(value), dialect="duckdb")
 
 
-def _call(name: str, *arguments: exp.Expr) -> exp.Expr:
+def _call(name: str, *arguments: Node) -> Node:
     call = exp.Anonymous(this=name, expressions=list(arguments))
     return exp.Dot.build([*map(exp.to_identifier, SCHEMA.split(".")), call])
 
 
-def _replacement(node: exp.Expr) -> exp.Expr | None:
+def _replacement(node: Node) -> Node | None:
     match node:
         case exp.Table() if node.name.lower() in _KNOWN:
             if node.db.lower() in ("information_schema", "pg_catalog") or node.name.lower() in _MARKS:
@@ -169,13 +170,13 @@ def _replacement(node: exp.Expr) -> exp.Expr | None:
     return None
 
 
-def _from_zero(node: exp.Bracket) -> exp.Expr:
+def _from_zero(node: exp.Bracket) -> Node:
     """PostgreSQL counts these lists from 0."""
     position = sqlglot.parse_one(node.sql("postgres").partition("[")[2][:-1], dialect="postgres")
     return exp.Anonymous(this="list_extract", expressions=[node.this, exp.paren(position) + 1])
 
 
-def _function_source(table: exp.Table) -> exp.Expr | None:
+def _function_source(table: exp.Table) -> Node | None:
     """In PostgreSQL any function may stand in FROM, and its alias names its one column."""
     alias = exp.TableAlias(this=exp.to_identifier(table.alias), columns=[exp.to_identifier(table.alias)])
     if isinstance(table.this, exp.GenerateSeries):
@@ -185,7 +186,7 @@ def _function_source(table: exp.Table) -> exp.Expr | None:
     return None
 
 
-def _cast(node: exp.Cast) -> exp.Expr | None:
+def _cast(node: exp.Cast) -> Node | None:
     kind, value = node.to.sql("postgres").lower().strip('"'), node.this
     if kind in ("regclass", "regtype"):
         if value.is_string and value.name in CLASS_OIDS:
@@ -200,7 +201,7 @@ def _cast(node: exp.Cast) -> exp.Expr | None:
     return None
 
 
-def _format(node: exp.Format) -> exp.Expr:
+def _format(node: exp.Format) -> Node:
     marks = re.findall("%.", node.this.name)
     if len(marks) != len(node.expressions) or set(marks) - {"%s", "%I"}:
         raise Refusal("0A000", "In a catalog query, format() takes only %s and %I.")

@@ -8,6 +8,10 @@ CREATE MACRO _coin_by_sums(has_amounts) AS
 CREATE MACRO _coin_sum(term) AS
     sum(term);
 
+-- Just the table.
+CREATE MACRO _coin_source_name(source) AS
+    source;
+
 -- Just the column.
 CREATE MACRO _coin_column(name) AS
     '_coin_source.' || _coin_identifier(name);

@@ -203,7 +203,7 @@ def _survey(db: DuckDB, path: Path, kind: str, options: ReadOptions) -> Table:
     readstat = _library("pyreadstat", "SPSS and Stata files")
     try:
         frame, about = getattr(readstat, f"read_{kind}")(str(path), encoding=options.get("encoding"))
-    except (readstat.ReadstatError, readstat.PyreadstatError, ValueError, OverflowError) as error:
+    except Exception as error:  # the library does not export its error classes in every version
         raise CoincideError(
             f"Cannot read {path.name!r}: {error}. Check that it is whole, or give --encoding."
         ) from error

@@ -52,10 +52,10 @@ def seeded(seed: int, work: Callable[..., _T], *arguments: Any) -> _T:
     """Do work that draws from igraph's generator. `work` is a function of a module, so that it can be sent on.
 
     igraph has one generator for the process, and cannot hand it back. So ours is lent only in place of the default,
-    and where the user has set their own, the work is done in another process.
+    and where the user has set their own, the work is done in another process. Only the main thread can tell.
     """
     with _RANDOMNESS, warnings.catch_warnings():
-        if not _has_default_generator():
+        if threading.current_thread() is threading.main_thread() and not _has_default_generator():
             return _in_another_process(seed, work, *arguments)  # type: ignore[no-any-return]
         warnings.simplefilter("ignore", RuntimeWarning)  # remarks on disconnected graphs
         igraph.set_random_number_generator(random.Random(seed))
