@@ -7,7 +7,19 @@ import sys
 
 import duckdb
 
-SUITES = ["counting", "statistics", "startup", "viewer", "events", "reading", "server", "spark", "scale"]
+SUITES = [
+    "counting",
+    "statistics",
+    "baseline",
+    "calibration",
+    "startup",
+    "viewer",
+    "events",
+    "reading",
+    "server",
+    "spark",
+    "scale",
+]
 
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, DuckDB {duckdb.__version__}")
 for suite in sys.argv[1:] or SUITES:

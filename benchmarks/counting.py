@@ -15,7 +15,7 @@ from benchmarks.measure import Row, alone, best_times, faster, in_new_process, s
 CASES = [
     ("Complete Journey by product", data.BY_PRODUCT, 1),
     ("Complete Journey by product type", data.BY_TYPE, 2),
-    ("50,000 synthetic baskets x 100 items, half full", data.DENSE, 6),
+    ("50,000 synthetic baskets x 100 items, half full", data.genomes(50_000, 100), 6),
 ]
 COUNTS = "FROM coin_counts('sales')"
 

@@ -1,7 +1,10 @@
 """The benchmarks' inputs, as queries that give basket and item."""
 
+import sys
 from importlib.util import find_spec
 from pathlib import Path
+
+import pandas as pd
 
 from coincide._base.sql import literal
 
@@ -10,7 +13,8 @@ assert _SPEC and _SPEC.origin, "The benchmarks need the bench extra: pip install
 _JOURNEY = Path(_SPEC.origin).parent / "data"
 _SALES, _PRODUCTS = (literal(str(_JOURNEY / f"{name}.parquet")) for name in ("transactions", "products"))
 
-GROCERIES = Path(__file__).resolve().parents[2] / "shared/data/groceries.csv"
+SHARED = Path(__file__).resolve().parents[2] / "shared/data"
+GROCERIES = SHARED / "groceries.csv"
 
 # Complete Journey: a year of real grocery sales, by 84.51°.
 BY_PRODUCT = f"SELECT basket_id AS basket, product_id AS item FROM {_SALES}"
@@ -18,9 +22,26 @@ BY_TYPE = f"""
     SELECT basket_id AS basket, product_type AS item
     FROM {_SALES} JOIN {_PRODUCTS} USING (product_id) WHERE product_type IS NOT NULL
 """
-DENSE = """
-    SELECT basket, item FROM range(50000) AS _(basket), range(100) AS __(item) WHERE hash(basket * 100 + item) % 2 = 0
-"""
+
+
+def genomes(count: int, genes: int) -> str:
+    """A synthetic matrix, half full."""
+    return f"""
+        SELECT basket, item FROM range({count}) AS _(basket), range({genes}) AS __(item)
+        WHERE hash(basket * {genes} + item) % 2 = 0
+    """
+
+
+def lines_of(file: str, separator: str = ",") -> pd.DataFrame:
+    """A file of ../shared that has a basket a line."""
+    baskets = (line.strip().split(separator) for line in (SHARED / file).read_text().splitlines())
+    return pd.DataFrame([(i, item) for i, basket in enumerate(baskets) for item in basket], columns=["basket", "item"])
+
+
+def has_shared(suite: str) -> bool:
+    if not SHARED.is_dir():
+        print(f"Left out: the rows of {suite} that need ../shared/data", file=sys.stderr)
+    return SHARED.is_dir()
 
 
 def repeated(query: str, times: int) -> str:

@@ -55,6 +55,17 @@ def alone(work: str, seconds: float, megabytes: float | None = None, under: floa
     return work, _seconds(seconds) + (f", {megabytes:,.0f} MB" if megabytes else ""), "", "", "", target
 
 
+def larger(work: str, ours: float, peer: str, theirs: float, at_most: float) -> Row:
+    """Peak memory, in megabytes."""
+    target = f"at most {at_most:g}x" + _verdict(ours / theirs <= at_most)
+    return work, f"{ours:,.0f} MB", peer, f"{theirs:,.0f} MB", f"{ours / theirs:.2f}x the memory", target
+
+
+def figure(work: str, ours: str, target: str = "", met: bool = True, peer: str = "", theirs: str = "") -> Row:
+    """A result that is no time."""
+    return work, ours, peer, theirs, "", target + _verdict(met)
+
+
 def _seconds(seconds: float) -> str:
     return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds:.3g} s"
 

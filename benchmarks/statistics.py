@@ -1,6 +1,5 @@
 """coin_affinity beside SciPy, and coin_pairs beside mlxtend."""
 
-import sys
 from collections.abc import Iterator
 
 import pandas as pd
@@ -17,10 +16,8 @@ SAMPLE = 200
 
 def run() -> Iterator[Row]:
     yield _affinity()
-    if data.GROCERIES.exists():
+    if data.has_shared("statistics"):
         yield _rules()
-    else:
-        print("Left out: coin_pairs on Groceries, which needs ../shared/data/groceries.csv", file=sys.stderr)
 
 
 def _affinity() -> Row:
@@ -40,9 +37,7 @@ def _rules() -> Row:
     encoder = TransactionEncoder().fit(baskets)
     one_hot = pd.DataFrame(encoder.transform(baskets), columns=encoder.columns_)
     con = coincide.connect()
-    con.from_df(pd.DataFrame([(i, x) for i, b in enumerate(baskets) for x in b], columns=["basket", "item"])).create(
-        "sales"
-    )
+    con.from_df(data.lines_of("groceries.csv")).create("sales")
 
     def rules() -> object:
         itemsets = apriori(one_hot, min_support=0.5 / len(baskets), max_len=2, use_colnames=True)

@@ -3,12 +3,12 @@
 Only lower ends are solved. An upper end is minus the lower end of the mirrored table.
 """
 
-from math import exp, floor, inf, log, log1p, nan, sqrt
+from math import exp, floor, inf, log, nan, sqrt
 
 import numpy as np
 
 from coincide_extension._arrays import Codes, Floats
-from coincide_extension._hypergeometric import deviance, is_table, moments, narrow, stirling_rest
+from coincide_extension._hypergeometric import is_table, moments, narrow, noncentral_log_pmf, sample_log_odds
 from coincide_extension._jit import kernel
 from coincide_extension._udfs import METHODS
 
@@ -63,17 +63,12 @@ def _solve(
 
 
 @kernel
-def _sample_log_odds(a: float, b: float, c: float, d: float) -> float:
-    return log((a + 0.5) * (d + 0.5) / ((b + 0.5) * (c + 0.5)))
-
-
-@kernel
 def _tail_root(a: float, b: float, c: float, d: float, own: float, tail: float) -> float:
     """The alpha at which P(X > a) + own P(X = a) = tail."""
     goal = log(tail / (1.0 - tail))
     z = goal / sqrt(2.55 + 0.4 * abs(goal))  # roughly the normal quantile
     error = sqrt(1.0 / (a + 1.0) + 1.0 / (b + 1.0) + 1.0 / (c + 1.0) + 1.0 / (d + 1.0))
-    return _solve(a, b, c, d, _TAILS, own, 1.0, goal, -200.0, _sample_log_odds(a, b, c, d) + z * error)
+    return _solve(a, b, c, d, _TAILS, own, 1.0, goal, -200.0, sample_log_odds(a, b, c, d) + z * error)
 
 
 @kernel
@@ -115,27 +110,35 @@ def _low_end(a: float, b: float, c: float, d: float, method: int, level: float) 
 
 
 @kernel
-def _log_factorial_ratio(x: float, m: float) -> float:
-    """ln(x! / m!) - (x - m) ln(m + 1/2)."""
-    y = m + 0.5
-    return deviance(x, y, x - y) - deviance(m, y, -0.5) + stirling_rest(x) - stirling_rest(m)
+def _offset(expected: float, n_a: float, n_b: float, n: float) -> float:
+    """The alpha whose law has this mean. Newton's method works on the logit of the mean's place within its range."""
+    lowest, highest = max(0.0, n_a + n_b - n), min(n_a, n_b)
+    under, over = max(expected - lowest, 1e-14 * lowest, 1e-100), max(highest - expected, 1e-14 * highest)
+    a = min(max(float(floor(expected + 0.5)), lowest), highest)
+    b, c, d = n_a - a, n_b - a, n - n_a - n_b + a
+    alpha = log(under * (under + abs(n - n_a - n_b)) / (over * (over + abs(n_a - n_b))))
+    low, high = -300.0, 300.0
+    for _ in range(200):
+        odds = exp(alpha)
+        up, up_moment, up_square = moments(a, b, c, d, odds, 1.0)
+        down, down_moment, down_square = moments(b, a, d, c, 1.0 / odds, 1.0)
+        shift = (up_moment - down_moment) / (1.0 + up + down)
+        variance = (up_square + down_square) / (1.0 + up + down) - shift * shift
+        below, above = a - lowest + shift, highest - a - shift
+        gap = log(under * above / (over * below))
+        low, high = (alpha, high) if gap > 0.0 or (gap != gap and shift < 0.0) else (low, alpha)
+        step = gap / (variance * (1.0 / below + 1.0 / above))
+        if abs(step) < 1e-6:  # the error left is about the square of this
+            return alpha + step
+        alpha = alpha + step if low < alpha + step < high else 0.5 * (low + high)
+    return alpha
 
 
 @kernel
-def _log_likelihood(a: float, b: float, c: float, d: float, alpha: float) -> float:
-    """ln P(X = a), by way of the mode: the weights are summed there, wherever the table lies."""
-    odds = exp(alpha)
-    low, mode, k, stride = -(a if a < d else d) - 1.0, b if b < c else c, 0.0, 1.0
-    while mode - low > 1.0:
-        falls = k == mode or odds * (b - k) * (c - k) <= (a + k + 1.0) * (d + k + 1.0)
-        low, mode, k, stride = narrow(falls, low, mode, k, stride)
-    p, q, r, s = a + mode, b - mode, c - mode, d + mode
-    log_peak = -log1p(moments(p, q, r, s, odds, 1.0)[0] + moments(q, p, s, r, 1.0 / odds, 1.0)[0])
-    if mode == 0.0:
-        return log_peak + 0.0  # never -0.0
-    bend = _log_factorial_ratio(a, p) + _log_factorial_ratio(b, q)
-    bend += _log_factorial_ratio(c, r) + _log_factorial_ratio(d, s)
-    return log_peak - mode * (alpha - _sample_log_odds(p, q, r, s)) - bend
+def _fill_offsets(expected: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        free = 0.0 < n_a[i] < n[i] and 0.0 < n_b[i] < n[i] and expected[i] == expected[i]
+        out[i] = _offset(expected[i], n_a[i], n_b[i], n[i]) if free else nan
 
 
 @kernel
@@ -149,7 +152,7 @@ def _fill_estimates(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floa
         elif a * d == b * c:
             out[i] = 0.0
         else:
-            out[i] = _solve(a, b, c, d, _MEAN, 0.0, 1.0, 0.0, -200.0, _sample_log_odds(a, b, c, d))
+            out[i] = _solve(a, b, c, d, _MEAN, 0.0, 1.0, 0.0, -200.0, sample_log_odds(a, b, c, d))
 
 
 @kernel
@@ -169,27 +172,34 @@ def _fill_intervals(
 def _fill_log_likelihoods(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats, out: Floats) -> None:
     for i in range(len(out)):
         a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
-        out[i] = _log_likelihood(a, b, c, d, alpha[i]) if is_table(a, b, c, d) and alpha[i] == alpha[i] else nan
+        out[i] = noncentral_log_pmf(a, b, c, d, alpha[i]) if is_table(a, b, c, d) and alpha[i] == alpha[i] else nan
 
 
-def estimate(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, cap: Floats) -> Floats:
-    """The maximum-likelihood alpha, clipped to the cap."""
+def estimate(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, offset: Floats, cap: Floats) -> Floats:
+    """The maximum-likelihood alpha less the offset, clipped to the cap."""
     out = np.empty_like(n)
     _fill_estimates(n_ab, n_a, n_b, n, out)
-    return np.clip(out, -cap, cap)
+    return np.clip(out - offset, -cap, cap)
 
 
 def interval(
-    n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, method: Codes, level: Floats, cap: Floats
+    n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, method: Codes, level: Floats, offset: Floats, cap: Floats
 ) -> tuple[Floats, Floats]:
-    """The ends of an interval for alpha, clipped to the cap."""
+    """The ends of an interval for alpha less the offset, clipped to the cap."""
     low, high = np.empty_like(n), np.empty_like(n)
     _fill_intervals(n_ab, n_a, n_b, n, method, level, low, high)
-    return np.clip(low, -cap, cap), np.clip(high, -cap, cap)
+    return np.clip(low - offset, -cap, cap), np.clip(high - offset, -cap, cap)
 
 
 def log_likelihood(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats) -> Floats:
     """ln of each table's probability at the given alpha."""
     out = np.empty_like(n)
     _fill_log_likelihoods(n_ab, n_a, n_b, n, alpha, out)
+    return out
+
+
+def offset(expected: Floats, n_a: Floats, n_b: Floats, n: Floats) -> Floats:
+    """The alpha at which n_ab has the expected mean."""
+    out = np.empty_like(n)
+    _fill_offsets(expected, n_a, n_b, n, out)
     return out

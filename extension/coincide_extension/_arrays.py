@@ -1,6 +1,6 @@
 """Conversion between Arrow arrays and what kernels take and give."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
@@ -13,8 +13,17 @@ from coincide_extension._udfs import Argument, Result
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.int32]
+Integers = NDArray[np.int64]
+Lists = tuple[Integers, Any]  # where each row's values start, and the values
 
-_ARROW_TYPES = {"DOUBLE": pa.float64(), "BIGINT": pa.int64(), "BOOLEAN": pa.bool_(), "VARCHAR": pa.string()}
+_ARROW_TYPES = {
+    "DOUBLE": pa.float64(),
+    "BIGINT": pa.int64(),
+    "INTEGER": pa.int32(),
+    "BOOLEAN": pa.bool_(),
+    "VARCHAR": pa.string(),
+    "BLOB": pa.large_binary(),
+}
 
 
 def apply(function: Callable[..., Any], arguments: Sequence[Argument], result: Result, columns: Sequence[Any]) -> Any:
@@ -31,7 +40,20 @@ def apply(function: Callable[..., Any], arguments: Sequence[Argument], result: R
     return values if positions is None else values.take(positions)
 
 
+def each_list(*columns: Lists) -> Iterator[list[Any]]:
+    """Row by row, the values of each column."""
+    for row in range(len(columns[0][0]) - 1):
+        yield [values[starts[row] : starts[row + 1]] for starts, values in columns]
+
+
+def as_lists(rows: Sequence[Sequence[Any]]) -> Lists:
+    """A list of structs as a result, from the arrays of each row's fields."""
+    return np.cumsum([0, *(len(row[0]) for row in rows)]), [np.concatenate(field) for field in zip(*rows, strict=True)]
+
+
 def _arrow_type(declared: Result) -> Any:
+    if isinstance(declared, list):
+        return pa.list_(_arrow_type(declared[0]))
     if isinstance(declared, dict):
         return pa.struct({field: _arrow_type(kind) for field, kind in declared.items()})
     return pa.large_list(_arrow_type(declared[:-2])) if declared.endswith("[]") else _ARROW_TYPES[declared]
@@ -45,7 +67,9 @@ def _decoded(column: Any, argument: Argument) -> Any:
 
 
 def _to_numpy(array: Any) -> Any:
-    """Always a writable copy: numba would compile a kernel again for read-only arrays."""
+    """A writable copy of all but a blob: numba would compile a kernel again for read-only arrays."""
+    if pa.types.is_large_binary(array.type):
+        return [np.frombuffer(blob.as_buffer(), np.int32) for blob in array]
     if pa.types.is_large_list(array.type):
         offsets = array.offsets.to_numpy()
         return offsets - offsets[0], _to_numpy(array.flatten())
@@ -53,6 +77,8 @@ def _to_numpy(array: Any) -> Any:
 
 
 def _to_arrow(values: Any, result: Result) -> Any:
+    if isinstance(result, list):
+        return pa.ListArray.from_arrays(pa.array(values[0], pa.int32()), _to_arrow(values[1], result[0]))
     if isinstance(result, dict):
         fields = [_to_arrow(field, kind) for field, kind in zip(values, result.values(), strict=True)]
         empty = reduce(pc.and_, (field.is_null() for field in fields))

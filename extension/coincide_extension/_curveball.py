@@ -4,53 +4,60 @@ Two baskets pool the items that only one of them holds, and draw them anew. A tr
 in the long run every table with these margins is equally likely.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
+from coincide_extension._arrays import Codes, Integers
 from coincide_extension._jit import kernel
 
-Integers = NDArray[np.int64]
-
-_TRADES_A_BASKET = 40
+SETTLING_TRADES = 40  # a basket, after which nothing of the start is left
 
 
 def trade_items(
     groups: Integers, baskets: Integers, items: Integers, movable: NDArray[np.bool_], seed: int
 ) -> Integers:
-    """For lines sorted by group and basket, the line whose item each now holds. Baskets trade within their group."""
+    """For lines sorted by group and basket, a line whose item each now holds. Baskets trade within their group."""
     starts = np.flatnonzero(np.diff(baskets, prepend=-1, append=-1))
     firsts = np.flatnonzero(np.diff(groups[starts[:-1]], prepend=-1, append=-1))
-    origin = np.arange(len(items))
-    if len(items):
-        _trade(origin, starts, firsts, np.array(items), np.array(movable), seed)
-    return origin
+    _, lines, held = np.unique(items, return_index=True, return_inverse=True)
+    held, starts, movable = held.astype(np.int32), starts.astype(np.int32), np.array(movable)
+    holders = np.zeros(len(lines), np.int32)
+    start_stream(seed)
+    for low, high in pairwise(firsts):
+        trade(held, starts[low : high + 1], movable, holders, SETTLING_TRADES * (high - low) + 1000)
+    return lines[held]
 
 
 @kernel
-def _trade(
-    origin: Integers, starts: Integers, firsts: Integers, items: Integers, movable: NDArray[np.bool_], seed: int
-) -> None:
+def start_stream(seed: int) -> None:
+    """Seed the random numbers of this thread's kernels."""
     np.random.seed(seed)
-    holders = np.zeros(items.max() + 1, np.int64)  # of each item, among the two baskets
-    lines, pool = np.empty(len(items), np.int64), np.empty(len(items), np.int64)
-    for group in range(len(firsts) - 1):
-        low, high = firsts[group], firsts[group + 1]
-        for _ in range(_TRADES_A_BASKET * (high - low) + 1000):
-            one, other = np.random.randint(low, high), np.random.randint(low, high)
-            if one == other:
-                continue
-            count = pooled = 0
-            for basket in (one, other):
-                for line in range(starts[basket], starts[basket + 1]):
-                    holders[items[origin[line]]] += 1
-                    lines[count] = line
-                    count += 1
-            for line in lines[:count]:
-                if movable[line] and holders[items[origin[line]]] == 1:
-                    pool[pooled] = line
-                    pooled += 1
-            for line in lines[:count]:
-                holders[items[origin[line]]] = 0
-            for i in range(1, pooled):
-                j = np.random.randint(0, i + 1)
-                origin[pool[i]], origin[pool[j]] = origin[pool[j]], origin[pool[i]]
+
+
+@kernel
+def trade(items: Codes, starts: Codes, movable: NDArray[np.bool_], holders: Codes, trades: int) -> None:
+    """Trade among the baskets whose lines begin at `starts`. `holders` is a 0 for each item, and is left so."""
+    longest = 0
+    for basket in range(len(starts) - 1):
+        longest = max(longest, starts[basket + 1] - starts[basket])
+    pool = np.empty(2 * longest + 1, np.int64)
+    for _ in range(trades):
+        one, other = np.random.randint(0, len(starts) - 1), np.random.randint(0, len(starts) - 1)
+        if one == other:
+            continue
+        pooled = 0
+        for basket in (one, other):
+            for line in range(starts[basket], starts[basket + 1]):
+                holders[items[line]] += 1
+        for basket in (one, other):
+            for line in range(starts[basket], starts[basket + 1]):  # no branch: it would be mispredicted
+                pool[pooled] = line
+                pooled += movable[line] & (holders[items[line]] == 1)
+        for basket in (one, other):
+            for line in range(starts[basket], starts[basket + 1]):
+                holders[items[line]] = 0
+        for i in range(1, pooled):
+            j = np.random.randint(0, i + 1)
+            items[pool[i]], items[pool[j]] = items[pool[j]], items[pool[i]]

@@ -6,7 +6,7 @@ own. The mirror image (b, a, d, c) with the inverse odds ratio turns steps down 
 direction is ever written.
 """
 
-from math import exp, floor, lgamma, log, pi, sqrt
+from math import exp, floor, lgamma, log, log1p, pi, sqrt
 
 import numpy as np
 
@@ -144,3 +144,32 @@ def narrow(holds: bool, low: float, high: float, probe: float, stride: float) ->
     if not low < probe < high:
         probe = float(floor(0.5 * (low + high)))
     return low, high, probe, 2.0 * stride
+
+
+@kernel
+def sample_log_odds(a: float, b: float, c: float, d: float) -> float:
+    return log((a + 0.5) * (d + 0.5) / ((b + 0.5) * (c + 0.5)))
+
+
+@kernel
+def _log_factorial_ratio(x: float, m: float) -> float:
+    """ln(x! / m!) - (x - m) ln(m + 1/2)."""
+    y = m + 0.5
+    return deviance(x, y, x - y) - deviance(m, y, -0.5) + stirling_rest(x) - stirling_rest(m)
+
+
+@kernel
+def noncentral_log_pmf(a: float, b: float, c: float, d: float, alpha: float) -> float:
+    """ln P(X = a), by way of the mode: the weights are summed there, wherever the table lies."""
+    odds = exp(alpha)
+    low, mode, k, stride = -(a if a < d else d) - 1.0, b if b < c else c, 0.0, 1.0
+    while mode - low > 1.0:
+        falls = k == mode or odds * (b - k) * (c - k) <= (a + k + 1.0) * (d + k + 1.0)
+        low, mode, k, stride = narrow(falls, low, mode, k, stride)
+    p, q, r, s = a + mode, b - mode, c - mode, d + mode
+    log_peak = -log1p(moments(p, q, r, s, odds, 1.0)[0] + moments(q, p, s, r, 1.0 / odds, 1.0)[0])
+    if mode == 0.0:
+        return log_peak + 0.0  # never -0.0
+    bend = _log_factorial_ratio(a, p) + _log_factorial_ratio(b, q)
+    bend += _log_factorial_ratio(c, r) + _log_factorial_ratio(d, s)
+    return log_peak - mode * (alpha - sample_log_odds(p, q, r, s)) - bend

@@ -6,12 +6,10 @@ Surrogates live on slots: the steps that both series observed, or every `unit`-t
 import numpy as np
 from numpy.typing import NDArray
 
-from coincide_extension._arrays import Codes
+from coincide_extension._arrays import Codes, Integers, Lists
 from coincide_extension._jit import kernel
 from coincide_extension._udfs import SURROGATE_TESTS
 
-Integers = NDArray[np.int64]
-Lists = tuple[Integers, Integers]
 State = NDArray[np.uint64]
 
 _SHUFFLE = SURROGATE_TESTS.index("shuffle")

@@ -11,11 +11,14 @@ from typing import Any
 
 import duckdb
 
+from coincide_extension._stopping import stop
+
 # An SQL type, or the allowed values of a text option. A kernel gets a NumPy array for a plain type, a pair
 # (offsets, values) for a list type such as "DOUBLE[]", and for an option the position of each row's value.
 Argument = str | tuple[str, ...]
-# An SQL type, or the fields of a struct, for which a kernel returns one array each.
-Result = str | dict[str, str]
+# An SQL type, or the fields of a struct, for which a kernel returns one array each; or [fields] for a list of such
+# structs, for which it returns (offsets, arrays).
+Result = str | dict[str, str] | list[Any]
 
 EXACT_TESTS = ("fisher", "blaker", "midp")
 ALTERNATIVES = ("greater", "less", "two-sided")
@@ -36,7 +39,12 @@ class Udf:
         from coincide_extension._arrays import apply
 
         module, function = self.kernel.split(".")
-        return apply(getattr(import_module(f"{__package__}.{module}"), function), self.arguments, self.result, columns)
+        kernel = getattr(import_module(f"{__package__}.{module}"), function)
+        try:
+            return apply(kernel, self.arguments, self.result, columns)
+        except KeyboardInterrupt:
+            stop()
+            raise
 
     @property
     def __signature__(self) -> Signature:
@@ -49,9 +57,13 @@ class Udf:
 
     @property
     def result_type(self) -> str:
-        if isinstance(self.result, str):
-            return self.result
-        return f"STRUCT({', '.join(f'{field} {kind}' for field, kind in self.result.items())})"
+        return _sql_type(self.result)
+
+
+def _sql_type(result: Result) -> str:
+    if isinstance(result, list):
+        return _sql_type(result[0]) + "[]"
+    return result if isinstance(result, str) else f"STRUCT({', '.join(map(' '.join, result.items()))})"
 
 
 _REAL = "DOUBLE"
@@ -60,10 +72,30 @@ _ENDS = {"low": _REAL, "high": _REAL}
 
 # These must live as long as the process: DuckDB lets go of a callable when the cursor that registered it closes.
 UDFS = (
-    Udf("_coin_udf_exact_log10_p", (*_COUNTS, EXACT_TESTS, ALTERNATIVES), _REAL, "_exact_tests.log10_p"),
-    Udf("_coin_udf_alpha", (*_COUNTS, _REAL), _REAL, "_affinity.estimate"),
-    Udf("_coin_udf_alpha_interval", (*_COUNTS, METHODS, _REAL, _REAL), _ENDS, "_affinity.interval"),
+    Udf("_coin_udf_exact_log10_p", (*_COUNTS, _REAL, EXACT_TESTS, ALTERNATIVES), _REAL, "_exact_tests.log10_p"),
+    Udf("_coin_udf_alpha", (*_COUNTS, _REAL, _REAL), _REAL, "_affinity.estimate"),
+    Udf("_coin_udf_alpha_interval", (*_COUNTS, METHODS, _REAL, _REAL, _REAL), _ENDS, "_affinity.interval"),
     Udf("_coin_udf_alpha_loglik", (*_COUNTS, _REAL), _REAL, "_affinity.log_likelihood"),
+    Udf("_coin_udf_offset", _COUNTS, _REAL, "_affinity.offset"),
+    Udf(
+        "_coin_udf_size_model",
+        ("BIGINT[]",) * 4,
+        [{"n_item": "BIGINT", **dict.fromkeys(["block", "forced", "weight", "fitted", "twins", "rigid"], _REAL)}],
+        "_size_model.fit",
+    ),
+    Udf("_coin_udf_pack", ("INTEGER[]",) * 4, "BLOB", "_packed.pack"),
+    Udf(
+        "_coin_udf_shuffled_pairs",
+        ("BLOB", *["INTEGER[]"] * 3, *["BIGINT"] * 3),
+        [dict.fromkeys(["id_a", "id_b", "total", "as_high", "as_low"], "BIGINT")],
+        "_shuffles.pair_tallies",
+    ),
+    Udf(
+        "_coin_udf_c_scores",
+        ("BLOB", *["BIGINT"] * 3),
+        [{"place": "BIGINT", "observed": _REAL, "shuffled": _REAL}],
+        "_shuffles.c_scores",
+    ),
     Udf("_coin_udf_t_log10_p", (_REAL, _REAL, ALTERNATIVES), _REAL, "_student.log10_p"),
     Udf("_coin_udf_t_critical", (_REAL, _REAL), _REAL, "_student.critical_value"),
     Udf("_coin_udf_t_grade", (_REAL, _REAL), "BIGINT", "_student.grade"),

@@ -29,16 +29,31 @@ CREATE MACRO _coin_baskets(lines, weighted) AS TABLE
 CREATE MACRO _coin_in_focus(focus, name) AS
     focus IS NULL OR list_contains(_coin_texts(focus), name::VARCHAR);
 
+-- The class of an item's lines, when items are `classed`.
+CREATE MACRO _coin_class(classed, item, class) AS
+    CASE
+        WHEN NOT classed THEN NULL
+        WHEN min(class) < max(class) THEN error(
+            'Item ' || _coin_shown(item) || ' has two classes, ' || _coin_shown(min(class)) || ' and '
+            || _coin_shown(max(class)) || '. across takes a column that gives each item one.'
+        )
+        ELSE min(class)
+    END;
+
+-- Whether two items may form a pair. A NULL class is a class too.
+CREATE MACRO _coin_differ(classed, class_a, class_b) AS
+    NOT classed OR class_a IS DISTINCT FROM class_b;
+
 -- A row an item of a group, with a number that stands for it in joins. Numbers follow the items' order, focus
 -- items first, so `a.id < b.id` with a in focus forms each wanted pair once.
 --
 -- Selection:
 --   focus NAME: Only the pairs of this item. May be repeated.
-CREATE MACRO _coin_numbered_items(lines, focus) AS TABLE
+CREATE MACRO _coin_numbered_items(lines, focus, classed := false) AS TABLE
     WITH named AS (
         SELECT grp, item, count(CASE WHEN present THEN 1 END) AS present_lines,
             count(*) - count(present) AS unobserved_lines,
-            _coin_in_focus(focus, item) AS in_focus
+            _coin_in_focus(focus, item) AS in_focus, _coin_class(classed, item, class) AS class
         FROM query_table(lines)
         WHERE item IS NOT NULL
         GROUP BY grp, item

@@ -7,7 +7,7 @@ CREATE MACRO _coin_presence_column(present, other_roles) AS
         ELSE 'true AS present, present'
     END;
 
--- The user's rows under fixed names: grp, basket, item, present, weight, quantity.
+-- The user's rows under fixed names: grp, basket, item, present, weight, quantity, class.
 --
 -- Input:
 --   basket COLUMN: The column that names the basket: an order, a site, a respondent.
@@ -15,9 +15,11 @@ CREATE MACRO _coin_presence_column(present, other_roles) AS
 --   weight COLUMN: Basket weights; counts become sums.
 --   present COLUMN: True or above 0 is present, else absent; blank is not observed.
 --   quantity COLUMN: How many of the item a line holds.
-CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quantity) AS TABLE
+-- Selection:
+--   across COLUMN: Pair only items that differ in this column, such as a department; for a survey, field.
+CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quantity, across) AS TABLE
     SELECT l.grp, l.line_basket AS basket, l.line_item AS item, l.line_weight::DOUBLE AS weight,
-        l.line_quantity::DOUBLE AS quantity,
+        l.line_quantity::DOUBLE AS quantity, l.line_class AS class,
         CASE WHEN _coin_number(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence, otherwise := error(
             'The present column holds ' || _coin_shown(l.presence) || '. It takes numbers, true, false, yes or no.'
         )) END AS present
@@ -27,6 +29,7 @@ CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quanti
         || _coin_group_column(per) || ' AS grp, '
         || coalesce(_coin_column(weight), '1') || ' AS line_weight, '
         || coalesce(_coin_column(quantity), '1') || ' AS line_quantity, '
+        || _coin_group_column(across) || ' AS line_class, '
         || _coin_presence_column(present, [basket::VARCHAR, item::VARCHAR, per::VARCHAR, weight::VARCHAR])
         || ' AS presence'
     ) AS l
@@ -57,18 +60,18 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
 -- Selection:
 --   max_basket_size N: Leave out baskets with more items.
 CREATE MACRO _coin_lines(
-    source, basket, item, per, weight, present, missing, max_basket_size, quantity := NULL
+    source, basket, item, per, weight, present, missing, max_basket_size, quantity := NULL, across := NULL
 ) AS TABLE
     WITH all_lines AS (
         FROM _coin_read_lines(
             source, basket := basket, item := item, per := per, weight := weight, present := present,
-            quantity := quantity
+            quantity := quantity, across := across
         )
     ),
     screened_lines AS (
         FROM _coin_screened_lines('all_lines', per := per, missing := missing, max_basket_size := max_basket_size)
     )
-    SELECT l.grp, l.basket, l.item, l.weight, l.quantity,
+    SELECT l.grp, l.basket, l.item, l.weight, l.quantity, l.class,
         CASE WHEN missing = 'pairwise' THEN l.present ELSE coalesce(l.present, false) END AS present
     FROM query_table(
         _coin_require_choice('missing', missing, ['pairwise', 'listwise', 'absent'])

@@ -27,7 +27,7 @@ CREATE MACRO _coin_margins(cells, numbered_items, totals, per, min_item_count, m
         GROUP BY id
     ),
     described AS (
-        SELECT i.grp, i.item, i.id, i.in_focus, s.n_item, s.unobserved, t.total
+        SELECT i.grp, i.item, i.id, i.in_focus, i.class, s.n_item, s.unobserved, t.total
         FROM sums AS s
         JOIN query_table(numbered_items) AS i ON s.id = i.id
         JOIN query_table(totals) AS t ON _coin_same_group(per, i.grp, t.grp)
@@ -37,6 +37,25 @@ CREATE MACRO _coin_margins(cells, numbered_items, totals, per, min_item_count, m
 -- How many pairs k items form that hold at least one of f focus items among them.
 CREATE MACRO _coin_pairs_among(k, f) AS
     f * (k - (f + 1) / 2);
+
+-- Adds `family` to `margins`: how many pairs the items of the group form, shown or not.
+CREATE MACRO _coin_with_family(margins, classed) AS TABLE
+    WITH any_pairs AS (
+        SELECT *, _coin_pairs_among(
+            count(*) OVER (PARTITION BY grp), count(CASE WHEN in_focus THEN 1 END) OVER (PARTITION BY grp)
+        ) AS family
+        FROM query_table(margins)
+    ),
+    -- A focus item pairs with each item of another class. A pair of two focus items is shared between them.
+    shares AS (
+        SELECT *, sum(CASE WHEN in_focus THEN 1 ELSE 2 END) OVER (PARTITION BY grp)
+            - sum(CASE WHEN in_focus THEN 1 ELSE 2 END) OVER (PARTITION BY grp, class) AS halves
+        FROM query_table(margins)
+    ),
+    pairs_across AS (
+        SELECT *, sum(CASE WHEN in_focus THEN halves END) OVER (PARTITION BY grp) / 2 AS family FROM shares
+    )
+    FROM query_table(CASE WHEN classed THEN 'pairs_across' ELSE 'any_pairs' END);
 
 -- From lines to grp, item, n_item and n.
 CREATE MACRO _coin_count_items(lines, weighted, per, min_item_count, max_items) AS TABLE

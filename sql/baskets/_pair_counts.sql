@@ -39,25 +39,23 @@ CREATE MACRO _coin_by_sums(has_amounts) AS
 -- From lines to a row a pair: grp, item_a, item_b, n_ab, n_a, n_b, n, both_in_focus, and `family`: how many pairs the
 -- group's kept items form, shown or not. Steps that the options do not choose are never bound.
 CREATE MACRO _coin_count_pairs(
-    lines, weighted, quantities, per, focus, min_count, min_item_count, max_items, max_pairs
+    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs
 ) AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := _coin_by_sums(weighted OR quantities))),
-    items AS (FROM _coin_numbered_items(lines, focus := focus)),
+    items AS (FROM _coin_numbered_items(lines, focus := focus, classed := classed)),
     chosen_join AS (FROM _coin_choose_join('baskets', 'items', per := per)),
     summed_cells AS (FROM _coin_summed_cells(lines, 'items', quantities := quantities, per := per)),
     coded_cells AS (FROM _coin_coded_cells(lines, 'baskets', 'items', 'chosen_join', per := per)),
     cells AS (
         FROM query_table(CASE WHEN _coin_by_sums(weighted OR quantities) THEN 'summed_cells' ELSE 'coded_cells' END)
     ),
-    margins AS (
-        SELECT *, _coin_pairs_among(
-            count(*) OVER (PARTITION BY grp), count(CASE WHEN in_focus THEN 1 END) OVER (PARTITION BY grp)
-        ) AS family
+    kept_items AS (
         FROM _coin_margins(
             'cells', 'items', 'totals', per := per, min_item_count := min_item_count, max_items := max_items
         )
     ),
+    margins AS (FROM _coin_with_family('kept_items', classed := classed)),
     -- An item rarer than min_count is in no pair that reaches it.
     kept_cells AS (
         SELECT c.*, m.grp, focus IS NULL OR m.in_focus AS in_focus
@@ -80,7 +78,7 @@ CREATE MACRO _coin_count_pairs(
     FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
     JOIN margins AS a ON j.id_a = a.id
     JOIN margins AS b ON j.id_b = b.id
-    WHERE j.n_ab >= min_count;
+    WHERE j.n_ab >= min_count AND _coin_differ(classed, a.class, b.class);
 
 -- The pairs of `lines` as they are shown: mirrored where that is wanted, and as DOUBLEs where they are sums.
 --
@@ -88,13 +86,13 @@ CREATE MACRO _coin_count_pairs(
 --   min_count N: Least number of baskets with both items; 0 adds pairs that never meet.
 --   directed: Both orders of each pair.
 CREATE MACRO _coin_pair_counts(
-    lines, weighted, per, focus, directed, min_count, min_item_count, max_items, max_pairs, quantities := false
+    lines, weighted, classed, per, focus, directed, min_count, min_item_count, max_items, max_pairs, quantities := false
 ) AS TABLE
     WITH one_way AS (
         SELECT *, false AS is_mirror
         FROM _coin_count_pairs(
-            lines, weighted := weighted, quantities := quantities, per := per, focus := focus, min_count := min_count,
-            min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
+            lines, weighted := weighted, quantities := quantities, classed := classed, per := per, focus := focus,
+            min_count := min_count, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
         )
     ),
     both_ways AS (FROM _coin_mirrored('one_way', directed := directed)),

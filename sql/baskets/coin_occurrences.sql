@@ -6,20 +6,21 @@ CREATE MACRO coin_occurrences(
     source, basket := 'basket', item := 'item', quantity := 'quantity',
     min_count := 1, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
-    max_pairs := 500000000
+    max_pairs := 500000000, across := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
         FROM _coin_lines(
             '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,
-            missing := missing, max_basket_size := max_basket_size, quantity := coalesce(quantity, 'quantity')
+            missing := missing, max_basket_size := max_basket_size, across := across,
+            quantity := coalesce(quantity, 'quantity')
         )
     ),
     counts AS (
         FROM _coin_pair_counts(
-            'lines', weighted := weight IS NOT NULL, per := per, focus := focus, directed := directed,
-            min_count := min_count, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
-            quantities := true
+            'lines', weighted := weight IS NOT NULL, classed := across IS NOT NULL, per := per, focus := focus,
+            directed := directed, min_count := min_count, min_item_count := min_item_count, max_items := max_items,
+            max_pairs := max_pairs, quantities := true
         )
     )
     FROM _coin_result('counts', per, 'item_a, item_b, n_ab, n_a, n_b, n');

@@ -15,10 +15,6 @@ CREATE MACRO _coin_poisson_tests(counted) AS TABLE
         ON y.k = c.k_trigger AND y.n_own = c.n_b AND y.n_other = c.n_a AND y.width = c.width
             AND y.duration = c.duration;
 
--- The values of a group as a list, in the order of `key`.
-CREATE MACRO _coin_list_by(value, key) AS
-    list(value ORDER BY key ASC);
-
 -- A row for each multiple of `size` from 0 to below `bound`.
 CREATE MACRO _coin_each_multiple(size, bound) AS
     unnest(range(0, bound, size));
@@ -55,8 +51,8 @@ CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, re
     )
     -- With no coincidence, every surrogate is at least as high.
     SELECT c.*,
-        CASE WHEN c.n_a > 0 THEN (1 + coalesce(t.precursors, reps)) / (1 + reps) END AS p_precursor,
-        CASE WHEN c.n_b > 0 THEN (1 + coalesce(t.triggers, reps)) / (1 + reps) END AS p_trigger
+        CASE WHEN c.n_a > 0 THEN _coin_monte_carlo_p(coalesce(t.precursors, reps), reps) END AS p_precursor,
+        CASE WHEN c.n_b > 0 THEN _coin_monte_carlo_p(coalesce(t.triggers, reps), reps) END AS p_trigger
     FROM query_table(counted) AS c LEFT JOIN tallies AS t ON c.id_a = t.id_a AND c.id_b = t.id_b;
 
 -- Adds q_precursor and q_trigger. Each corrects over the ordered pairs of its group.

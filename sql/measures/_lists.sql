@@ -9,13 +9,22 @@ CREATE MACRO _coin_closed_forms() AS [
 CREATE MACRO _coin_measure_names() AS
     _coin_closed_forms() || ['conditional_degree', 'probable_degree'];
 
+-- The SQL of a measure. `by_size` has four of them follow the step's _expected.
+CREATE MACRO _coin_measure_sql(name, by_size) AS
+    CASE
+        WHEN name = '_offset' THEN name  -- for the client, which takes it from alpha
+        WHEN by_size AND name = 'expected' THEN '_expected'
+        WHEN by_size AND name IN ('lift', 'leverage', 'pmi') THEN format('_coin_{}(n_ab, n, _expected, 1)', name)
+        ELSE _coin_require_choice('A measure', name, _coin_measure_names())
+            || format('coin_{}(n_ab, n_a, n_b, n)', name)
+    END;
+
 -- The select list for the named measures, each once and each after a comma. Only known names get into it.
-CREATE MACRO _coin_measure_columns(measures) AS
+CREATE MACRO _coin_measure_columns(measures, by_size := false) AS
     coalesce(list_aggregate(
         list_transform(
             list_filter(_coin_texts(measures), lambda m, i: list_position(_coin_texts(measures), m) = i),
-            lambda m: _coin_require_choice('A measure', m, _coin_measure_names())
-                || format(', coin_{0}(n_ab, n_a, n_b, n) AS {0}', m)
+            lambda m: format(', {} AS {}', _coin_measure_sql(m, by_size), m)
         ),
         'string_agg', ''
     ), '');

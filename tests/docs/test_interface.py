@@ -65,7 +65,7 @@ def test_the_reference_is_current(file):
     assert (DOCS / file).read_text(encoding="utf-8") == reference["PAGES"][file](), "Run: python docs/generate.py"
 
 
-@pytest.mark.parametrize("name", ["items", "counts", "metrics", "occurrences", "pairs", "affinity", "eca"])
+@pytest.mark.parametrize("name", ["items", "counts", "metrics", "occurrences", "pairs", "affinity", "c_score", "eca"])
 def test_names_and_defaults_agree(name):
     in_sql = defaults(f"coin_{name}")
     start, owner = (coincide.events, coincide.Events) if name == "eca" else (coincide.baskets, coincide.Baskets)
@@ -75,7 +75,7 @@ def test_names_and_defaults_agree(name):
     assert {key: stated[key] for key in in_sql.keys() & stated.keys()} == {
         key: in_sql[key] for key in in_sql.keys() & stated.keys()
     }
-    if command := reference["commands"]().get(name):
+    if command := reference["commands"]().get(name.replace("_", "-")):
         assert {p.name: p.default for p in command.params if p.name in in_sql} == in_sql
 
 

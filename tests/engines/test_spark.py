@@ -140,3 +140,17 @@ def test_spark_connect_is_refused_at_once():
     frame = type("DataFrame", (), {"__module__": "pyspark.sql.connect.dataframe"})()
     with pytest.raises(coincide.CoincideError, match="Spark Connect is not supported"):
         coincide.baskets(frame)
+
+
+@thorough
+def test_the_baseline_kish_and_across_equal_duckdb(both):
+    compare(both, "pairs", baseline="basket_size", per="Store", min_count=0, alternative="less")
+    compare(both, "affinity", baseline="basket_size", max_items=4)
+    compare(both, "pairs", weight="w", across="kind")
+
+
+def test_shuffles_are_refused_by_name(both):
+    with pytest.raises(coincide.CoincideError, match="test 'shuffle' does not run on Spark"):
+        both[0].pairs(test="shuffle")
+    with pytest.raises(coincide.CoincideError, match="c_score does not run on Spark"):
+        both[0].c_score()

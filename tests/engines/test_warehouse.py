@@ -21,10 +21,10 @@ def warehouse(require):
     with postgres() as conninfo, psycopg.connect(conninfo, autocommit=True) as connection:
         # The table shares its name with a step of the query.
         connection.execute(
-            'CREATE TABLE items ("Store" text, "Order Id" int, "select" text COLLATE "C", qty int, w float8)'
+            'CREATE TABLE items ("Store" text, "Order Id" int, "select" text COLLATE "C", qty int, w float8, kind text)'
         )
         rows = lines().astype(object).where(lines().notna(), None).itertuples(index=False)
-        connection.cursor().executemany("INSERT INTO items VALUES (%s, %s, %s, %s, %s)", list(rows))
+        connection.cursor().executemany("INSERT INTO items VALUES (%s, %s, %s, %s, %s, %s)", list(rows))
         yield connection
 
 
@@ -38,6 +38,8 @@ ANALYSES = [
     ("items", {"per": "Store", "weight": "w"}),
     ("occurrences", {"quantity": "qty"}),
     ("counts", {"per": "w", "max_items": 3, "min_count": 0, "focus": "tea"}),
+    ("counts", {"across": "kind", "max_basket_size": 4}),
+    ("counts", {"across": "kind", "min_count": 0}),
 ]
 
 

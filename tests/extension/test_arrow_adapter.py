@@ -12,7 +12,7 @@ from coincide_extension._udfs import UDFS
 def test_a_pickled_udf_runs_on_arrow_arrays_without_an_engine():
     udf = pickle.loads(pickle.dumps(next(udf for udf in UDFS if udf.name == "_coin_udf_alpha_interval")))
     n_ab = pa.chunked_array([[None, 35], [0, 99]])
-    others = [[50, 50, 0, 50], [70] * 4, [150] * 4, ["cp"] * 4, [0.9] * 4, [10] * 4]
+    others = [[50, 50, 0, 50], [70] * 4, [150] * 4, ["cp"] * 4, [0.9] * 4, [0] * 4, [10] * 4]
     found = udf(n_ab, *map(pa.array, others)).to_pylist()
     assert found == [None, pytest.approx({"low": 0.7906646, "high": 2.1474799}), None, None]
 

@@ -24,6 +24,7 @@ def lines():
                 (store, basket, chance.choice([*NAMES, "tea", None]), chance.choice([1, 1, 1, 2, 3, 0, None]), weight)
             )
     frame = pd.DataFrame(rows, columns=["Store", "Order Id", "select", "qty", "w"])
+    frame["kind"] = frame["select"].map({name: "xy"[len(name) % 2] for name in NAMES[1:]})
     return frame.astype({"Order Id": "Int64", "qty": "Int64"})
 
 

@@ -12,7 +12,7 @@ from coincide._analyses.null_model import shuffle
 from coincide._analyses.pair_data import BasketData
 from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import CoincideError, unknown
-from coincide._base.options import CountOptions, DataOptions, ShapeOptions
+from coincide._base.options import CountOptions, CScoreOptions, DataOptions, ShapeOptions
 from coincide._base.sql import identifier, texts
 from coincide._input.datasets import open_data
 from coincide._input.reading.options import ReadOptions
@@ -21,6 +21,8 @@ from coincide._input.shapes.layout import Layout
 
 class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
     """What `baskets` takes."""
+
+    across: str | None
 
 
 class Baskets(PairMethods):
@@ -38,6 +40,10 @@ class Baskets(PairMethods):
     def occurrences(self, quantity: str = "quantity", **options: Unpack[CountOptions]) -> DuckDBPyRelation:
         """As `counts`, from quantities: n_ab sums the smaller of the two over the baskets."""
         return self._run("coin_occurrences", {"quantity": quantity, **options})
+
+    def c_score(self, **options: Unpack[CScoreOptions]) -> DuckDBPyRelation:
+        """Whether the items keep apart on the whole: the C-score, beside shuffles that keep both margins."""
+        return self._run("coin_c_score", options)
 
     def shuffled(self, seed: int = 0) -> Baskets:
         """A null model: the same baskets with items traded at random.

@@ -29,6 +29,7 @@ class Candidates:
     per: str | None
     directed: bool
     advice: str  # what to try when no link is left
+    caveat: str | None = None  # a doubt that the page should show
 
 
 def take_network_options(options: dict[str, Any]) -> dict[str, Any]:
@@ -72,7 +73,7 @@ def select(candidates: Candidates, where: str, options: dict[str, Any]) -> Netwo
         if not (len(own_nodes) <= FEW_NODES if isolated is None else isolated):
             own_nodes = own_nodes[own_nodes["name"].isin({*own_links["source"], *own_links["target"]})]
         built = assemble(own_nodes, own_links.drop(columns="_wanted"), attributes, folder, candidates.directed, options)
-        networks[name] = replace(built, omitted=omitted, message=message)
+        networks[name] = replace(built, omitted=omitted, message=message, _caveat=candidates.caveat)
         if omitted or message:
             left = (
                 f"The {len(own_links):,} strongest links stay and {omitted:,} are left out. max_links raises the limit."

@@ -18,17 +18,28 @@ TEST_COLUMNS = ("p_value", "log10_p", "q_value")
 AFFINITY_COLUMNS = ("alpha", "alpha_capped", "alpha_low", "alpha_high", "median_low", "median_high")
 
 
+def follows_baseline(measure: str, options: Mapping[str, Any]) -> bool:
+    """Whether a measure is taken against basket sizes under these options."""
+    by_size = options.get("baseline") == "basket_size" or options.get("test") == "shuffle"
+    return by_size and measure in ("expected", "lift", "leverage", "pmi")
+
+
 def square_matrix(data: PairData, measure: str, distance: bool, options: Mapping[str, Any]) -> pd.DataFrame:
     """See `Baskets.matrix`. The diagonal pairs an item with itself; for tests and alpha it is empty."""
     import pandas as pd
 
-    if measure in measure_names():
+    if follows_baseline(measure, options):
+        macro, value, options = "coin_pairs", measure, {**options, "measures": [measure]}
+    elif measure in measure_names():
         macro, value = "coin_counts", f"coin_{measure}(n_ab, n_a, n_b, n)"
     elif measure in ("n_ab", *TEST_COLUMNS, *AFFINITY_COLUMNS):
         macro = "coin_counts" if measure == "n_ab" else "coin_pairs" if measure in TEST_COLUMNS else "coin_affinity"
         value = measure
     else:
         raise unknown("measure", measure, ["n_ab", *measure_names(), *AFFINITY_COLUMNS, *TEST_COLUMNS])
+
+    if macro == "coin_counts" and options.get("baseline") in ("basket_size", "independence"):
+        options = {**options, "baseline": None}  # the measure describes the table alone
 
     per = data.per(options)
     group = identifier(per) if per else "true"

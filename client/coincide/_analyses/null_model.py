@@ -16,7 +16,7 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
     table, options = data.lines({})
     cells = data.dataset.collect(f"""
         WITH _coin_input AS (FROM {table})
-        SELECT grp, basket, item, weight, bool_or(present)::INTEGER AS present,
+        SELECT grp, basket, item, weight, min(class) AS class, bool_or(present)::INTEGER AS present,
             dense_rank() OVER (ORDER BY {ascending("grp")}) AS group_id,
             dense_rank() OVER (ORDER BY {ascending("grp", "basket")}) AS basket_id,
             dense_rank() OVER (ORDER BY {ascending("item")}) AS item_id
@@ -33,6 +33,8 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
 
     lines = cells.select(["basket", "weight", "present"]).append_column("item", cells["item"].take(origin))
     kept = {"weight": options.get("weight") and "weight", "per": options.get("per")}
+    if options.get("across"):
+        lines, kept["across"] = lines.append_column("_class", cells["class"].take(origin)), "_class"
     if kept["per"]:
         lines = lines.append_column(kept["per"], cells["grp"])
     return BasketData(open_data(lines, None), Layout("long", "basket", "item"), kept)

@@ -11,6 +11,8 @@ from coincide._input.lines import Lines
 from coincide._input.shapes.layout import Layout
 from coincide._input.shapes.reshape import ROLES
 
+_NEED_BASKETS = [("baseline", "basket_size"), ("test", "shuffle"), ("test", "kish")]
+_MOST_CROWDING = 1.2
 COUNTS = "n_ab, n_a, n_b, n"
 STRONGEST_FIRST = ascending("log10_p", "n_ab DESC", "item_a", "item_b")
 
@@ -25,6 +27,9 @@ class PairData(Protocol):
     def per(self, options: Mapping[str, Any]) -> str | None:
         """The column that tells the groups of that result apart."""
 
+    def caveat(self, options: Mapping[str, Any]) -> str | None:
+        """A sentence for tests that take baskets as alike when these are not."""
+
 
 class BasketData:
     """Baskets in any shape. `options` hold for every query that is not given its own."""
@@ -35,6 +40,7 @@ class BasketData:
         for name in filter(None, (layout.basket, layout.item, layout.field)):
             dataset.column(name)
         self._lines: dict[frozenset[tuple[str, str]], Lines] = {}
+        self._crowding: dict[str, float | None] = {}
 
     def lines(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
         """The data in long form, read once for each choice of columns, and all the options for a macro."""
@@ -48,7 +54,28 @@ class BasketData:
         table, given = self.lines(options)
         if given.get("focus"):
             self._note_unknown_focus(table, given["item"], given["focus"])
+        if macro in ("coin_pairs", "coin_affinity") and (caveat := self.caveat(options)):
+            warn(caveat)
+        for name in (given.keys() & self.options.keys()) - defaults(macro).keys():
+            if name != "across":  # which is only about pairs
+                raise CoincideError(f"{macro.removeprefix('coin_')} does not go with {name}. Leave that out.")
+            del given[name]
         return "FROM " + call(macro, table, **given)
+
+    def caveat(self, options: Mapping[str, Any]) -> str | None:
+        table, given = self.lines(options)
+        if given.get("baseline") or given.get("weight") or given.get("test") == "shuffle":
+            return None
+        lines = step("_coin_lines", "_coin_input", options={**defaults("coin_items"), **given})
+        query = f"WITH _coin_input AS (FROM {table}), lines AS (FROM {lines}) FROM _coin_crowding('lines')"
+        if query not in self._crowding:
+            [(self._crowding[query],)] = self.engine.rows(query)
+        if (crowding := self._crowding[query] or 0) <= _MOST_CROWDING:
+            return None
+        return (
+            f"These baskets hold {crowding:.2f} times the pairs that independence expects, so many pairs will look "
+            "linked only because some baskets are large: allow for that with --baseline basket_size."
+        )
 
     def per(self, options: Mapping[str, Any]) -> str | None:
         return {**self.options, **self._resolved(options)}.get("per")
@@ -56,7 +83,7 @@ class BasketData:
     def _resolved(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """Options with columns as the data spells them, and focus items as text."""
         resolved = {name: value for name, value in options.items() if value is not None}
-        for name in resolved.keys() & set(ROLES):
+        for name in resolved.keys() & set(ROLES) - {"across"}:  # a survey's `field` is no column
             resolved[name] = self.dataset.column(resolved[name])
         if "focus" in resolved:
             resolved["focus"] = texts(resolved["focus"])
@@ -86,15 +113,22 @@ class CountData:
         self.table = dataset.counts([self._per] if self._per else [], [column] if column else [])
 
     def query(self, macro: str, options: Mapping[str, Any]) -> str:
+        if macro not in ("coin_items", "coin_counts", "coin_metrics", *self._STEPS):
+            raise CoincideError(f"{macro.removeprefix('coin_')} needs the baskets, and these are counts.")
         last_step = self._STEPS.get(macro)
         given = {name: value for name, value in options.items() if value is not None}
-        allowed = {"min_count", "directed", *(parameters(last_step) if last_step else ())} - {"per", "counts"}
-        for name in given.keys() - allowed:
-            raise CoincideError(f"{name} needs the baskets, and these are counts. Give it where they are counted.")
-        chosen = {"min_count": 0, "directed": False, **defaults(macro), "test": "fisher", **given, "per": self._per}
+        allowed = {"min_count", "directed", *(parameters(last_step) if last_step else ())} - {"per"}
+        for name, value in given.items():
+            if name not in allowed or (name, value) in _NEED_BASKETS:
+                said = f"{name} {value!r}" if name in allowed else name
+                remedy = (
+                    "Leave it out, or use coincide.baskets" if name in allowed else "Give it where they are counted"
+                )
+                raise CoincideError(f"{said} needs the baskets, and these are counts. {remedy}.")
+        chosen = {"min_count": 0, "directed": False, **defaults(macro), **given, "per": self._per, "weighted": False}
         group = f"grp AS {identifier(self._per)}, " if self._per else ""
         if last_step:
-            last = f"FROM {step(last_step, 'pair_counts', options=chosen)}"
+            last = f"FROM {step(last_step, 'pair_counts', 'pair_counts', options=chosen)}"
         elif macro == "coin_items":
             ends = " UNION ALL ".join(
                 f"SELECT grp, item_{x} AS item, n_{x} AS n_item, n FROM pair_counts" for x in "ab"
@@ -110,3 +144,6 @@ class CountData:
 
     def per(self, options: Mapping[str, Any]) -> str | None:
         return self._per
+
+    def caveat(self, options: Mapping[str, Any]) -> None:
+        """Counts do not tell the sizes of their baskets."""

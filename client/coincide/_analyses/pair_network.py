@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from coincide._analyses.links import Candidates, select, take_network_options
+from coincide._analyses.matrix import follows_baseline
 from coincide._analyses.pair_data import COUNTS, PairData
 from coincide._base.errors import warn
 from coincide._base.sql import ascending, defaults, literal, measure_names, taken_by
@@ -15,34 +16,37 @@ DEFAULT_WHERE = "n_ab > expected AND q_value <= 0.05"
 _DEGREES = ("conditional_degree", "probable_degree")
 _ONE_WAY = {"confidence_ab", "confidence_ba", "conviction", "zhang", "probable_degree"}
 # On the scale of log10_p. A test for attraction says nothing of how strongly a pair avoids; G-squared does.
-_EVIDENCE = f"CASE WHEN n_ab < expected THEN least(log10_p, -coin_llr({COUNTS}) / (2 * ln(10))) ELSE log10_p END"
+_EVIDENCE = "CASE WHEN n_ab < expected THEN least(log10_p, -{} / (2 * ln(10))) ELSE log10_p END"
+_SHORTFALL = "2 * (_coin_llr_term(n_ab, expected, 1, 1) + expected - n_ab)"  # G-squared of the one cell
 
 
 def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> Network | Networks:
     """See `Baskets.network`. Only the measures that the condition or a mapping names are added to the usual ones."""
     network_options = take_network_options(options)
-    where = where or DEFAULT_WHERE
+    where, options["seed"] = where or DEFAULT_WHERE, network_options.get("seed")
     conditions = set(re.findall(r"\w+", re.sub(r"'[^']*'", "", where.lower())))
     named = conditions | {str(v).lower() for name, v in network_options.items() if name.startswith("link_")}
     affinity = _affinity_columns(options)
     asked = options.get("measures") or defaults("coin_pairs")["measures"]
     extra = [name for name in (*measure_names(), *_DEGREES) if name in named]
-    options["measures"] = [*([asked] if isinstance(asked, str) else asked), "expected", *extra]
+    options["measures"] = [*([asked] if isinstance(asked, str) else asked), "expected", *extra, "_offset"]
     if not options.get("directed") and len(one_way := conditions & _ONE_WAY) == 1:
         warn(f"{one_way.pop()} depends on which item comes first. To try both orders, use directed.")
 
     items = data.query("coin_items", taken_by("coin_items", options))
     added = "".join(f", {value} AS {name}" for name, value in affinity.items() if name in named)
     pairs = data.query("coin_pairs", options)
+    evidence = _EVIDENCE.format(_SHORTFALL if follows_baseline("expected", options) else f"coin_llr({COUNTS})")
     candidates = Candidates(
         engine=data.engine,
         nodes=f"SELECT item::VARCHAR AS name, * EXCLUDE (item, n) {items}",
-        links=f"SELECT item_a::VARCHAR AS source, item_b::VARCHAR AS target, *{added}, {_EVIDENCE} AS _p {pairs}",
-        hidden=("item_a", "item_b", "_p"),
+        links=f"SELECT item_a::VARCHAR AS source, item_b::VARCHAR AS target, *{added}, {evidence} AS _p {pairs}",
+        hidden=("item_a", "item_b", "_p", "_offset"),
         strongest=ascending("_p", "n_ab DESC", "source", "target"),
         per=data.per(options),
         directed=bool(options.get("directed")),
         advice="Try a looser `where`, such as p_value <= 0.05 (not corrected for many tests) or n_ab >= 1.",
+        caveat=data.caveat(options),
     )
     return select(candidates, where, network_options)
 
@@ -50,10 +54,10 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
 def _affinity_columns(options: dict[str, Any]) -> dict[str, str]:
     """The SQL of each affinity column. Removes the options that only they take."""
     method, level, cap = (literal(options.pop(k, defaults("coin_affinity")[k])) for k in ("method", "level", "cap"))
-    columns = {"alpha": f"coin_alpha({COUNTS}, cap := {cap})"}
+    columns = {"alpha": f"_coin_alpha({COUNTS}, _offset, {cap})"}
     columns["alpha_capped"] = f"_coin_alpha_capped({COUNTS}, {cap}, {columns['alpha']})"
     for name in ("alpha", "median", "cp", "blaker", "midp", "midq"):
         chosen = method if name == "alpha" else literal(name)
-        interval = f"coin_alpha_interval({COUNTS}, method := {chosen}, level := {level}, cap := {cap})"
+        interval = f"_coin_alpha_interval({COUNTS}, _offset, {chosen}, {level}, {cap})"
         columns |= {f"{name}_{end}": f"({interval}).{end}" for end in ("low", "high")}
     return columns

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from coincide._analyses.matrix import AFFINITY_COLUMNS, square_matrix
+from coincide._analyses.matrix import AFFINITY_COLUMNS, TEST_COLUMNS, follows_baseline, square_matrix
 from coincide._analyses.pair_data import STRONGEST_FIRST, PairData
 from coincide._base.errors import CoincideError, unknown, warn
 from coincide._base.sql import defaults, taken_by
@@ -22,12 +22,7 @@ def plot_heatmap(
     from coincide._output.plots.heatmap import heatmap
 
     options = _few_items(data, options)
-    counting = taken_by("coin_counts", options)
     is_affinity = measure in AFFINITY_COLUMNS
-    own = taken_by(
-        "coin_affinity" if is_affinity else "coin_pairs" if measure.endswith(("_value", "_p")) else "coin_counts",
-        options,
-    )
     hidden = capped = None
     if mask is not None:
         if not isinstance(mask, int | float) or not 0 < mask <= 1:
@@ -38,14 +33,14 @@ def plot_heatmap(
         )
         hidden = ~(q_values <= mask)
     if is_affinity:
-        capped = square_matrix(data, "alpha_capped", False, {"cap": options.get("cap"), **counting})
-    return heatmap(square_matrix(data, measure, False, own), measure, scale, values, hidden, capped)
+        capped = square_matrix(data, "alpha_capped", False, _for(measure, options))
+    return heatmap(square_matrix(data, measure, False, _for(measure, options)), measure, scale, values, hidden, capped)
 
 
 def plot_dendrogram(data: PairData, measure: str, linkage: str, options: dict[str, Any]) -> Figure:
     from coincide._output.plots.heatmap import dendrogram
 
-    options = taken_by("coin_affinity" if measure in AFFINITY_COLUMNS else "coin_counts", _few_items(data, options))
+    options = _for(measure, _few_items(data, options))
     return dendrogram(square_matrix(data, measure, False, options), measure, linkage)
 
 
@@ -61,6 +56,15 @@ def plot_forest(data: PairData, top: int, options: dict[str, Any]) -> Figure:
         raise CoincideError("There is no pair with an alpha to plot. Check the columns and loosen the filters.")
     chosen = {**defaults("coin_affinity"), **{name: value for name, value in options.items() if value is not None}}
     return forest(pairs, chosen["method"], chosen["level"])
+
+
+def _for(measure: str, options: dict[str, Any]) -> dict[str, Any]:
+    """Those of the options that bear on a measure."""
+    if measure in AFFINITY_COLUMNS:
+        return taken_by("coin_affinity", options)
+    if measure in TEST_COLUMNS or follows_baseline(measure, options):
+        return taken_by("coin_pairs", options)
+    return taken_by("coin_counts", options)
 
 
 def _refuse_groups(data: PairData, options: dict[str, Any]) -> None:

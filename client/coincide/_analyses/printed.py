@@ -7,7 +7,7 @@ from coincide._base.errors import CoincideError, unknown
 from coincide._base.sql import call, defaults, identifier, measure_names, texts
 
 _ANALYSES = ("items", "counts", "metrics", "occurrences")
-_COLUMNS = ("basket", "item", "per", "weight", "present", "quantity")
+_COLUMNS = ("basket", "item", "per", "weight", "present", "quantity", "across")
 _COUNTS = ("n_ab", "n_a", "n_b", "n", "n_item")
 
 
@@ -57,6 +57,10 @@ def _refuse(dialect: str, macro: str, measures: list[str], options: dict[str, An
     for name in options:
         if name == "max_pairs":
             raise CoincideError(f"max_pairs cannot be expressed in {dialect} SQL. Use max_basket_size or max_items.")
+        if name == "baseline":
+            raise CoincideError(
+                f"baseline needs a fitted model, which {dialect} SQL cannot express. Use DuckDB or Spark."
+            )
         if (
             name not in defaults(macro)
             and name in {**defaults("coin_pairs"), **defaults("coin_affinity")}

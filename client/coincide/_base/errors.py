@@ -56,5 +56,7 @@ def translated(sql: str | None = None) -> Iterator[None]:
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
     except duckdb.Error as error:
+        if re.search(r"UDF: KeyboardInterrupt", str(error)):
+            raise KeyboardInterrupt from None
         message = re.sub(r"^(Invalid Input|Binder) Error: ", "", str(error))
         raise CoincideError(re.split(r"\n+LINE \d+:", message)[0].strip(), sql=sql) from error

@@ -35,6 +35,7 @@ class CountOptions(ItemOptions, total=False):
     focus: Iterable[Any] | None
     directed: bool
     max_pairs: int
+    across: str | None
 
 
 class PairOptions(CountOptions, total=False):
@@ -42,6 +43,9 @@ class PairOptions(CountOptions, total=False):
     test: str | None
     alternative: str | None
     adjust: str
+    baseline: str | None
+    reps: int
+    seed: int
 
 
 class AffinityOptions(CountOptions, total=False):
@@ -50,6 +54,16 @@ class AffinityOptions(CountOptions, total=False):
     level: float
     cap: float | None
     all_intervals: bool
+    baseline: str | None
+
+
+class CScoreOptions(TypedDict, total=False):
+    per: str | None
+    reps: int
+    seed: int
+    present: str | None
+    missing: str
+    max_basket_size: int | None
 
 
 class StyleOptions(TypedDict, total=False):

@@ -48,7 +48,7 @@ def open_file(file: str, options: dict[str, Any], output_flags: dict[str, Any]) 
         counts = CountData(open_data(file, None, **reading), n_items, options.pop("per"))
         _drop_defaults(options, {**defaults("coin_pairs"), **INPUT_FLAGS, "min_count": None})
         return Opened(counts, coincide.Counts(counts))
-    described = take(options, ["basket", "item", *DataOptions.__annotations__, *ShapeOptions.__annotations__])
+    described = take(options, ["basket", "item", "across", *DataOptions.__annotations__, *ShapeOptions.__annotations__])
     data = open_baskets(file, None, described | reading)
     with_progress(lambda: data.lines({}))
     return Opened(data, coincide.Baskets(data))
@@ -59,6 +59,8 @@ def _drop_defaults(options: dict[str, Any], usual: dict[str, Any]) -> None:
 
 
 def _emit(name: str, table: str, dialect: str, options: dict[str, Any]) -> None:
+    if name not in ("items", "counts", "pairs", "affinity"):
+        raise CoincideError(f"{name} needs the baskets in one process, which {dialect} SQL cannot do. Export them.")
     if name == "affinity":
         raise CoincideError(
             f"affinity needs a distribution, which {dialect} SQL cannot express. Emit counts, save their result, and "
@@ -103,7 +105,10 @@ def _command(name: str, order: str) -> Command:
         query = with_progress(lambda: data.query(macro, options))
         output.send(data.engine, query, name=name, order=order, essential=ESSENTIAL, per=data.per({}))
 
-    command.__name__, command.__doc__ = name, getattr(coincide.Baskets, name).__doc__.partition("\n")[0]
+    command.__name__, command.__doc__ = (
+        name.replace("_", "-"),
+        getattr(coincide.Baskets, name).__doc__.partition("\n")[0],
+    )
     return command
 
 
@@ -112,4 +117,5 @@ COMMANDS = [
     _command("counts", ascending("n_ab DESC", "item_a", "item_b")),
     _command("pairs", STRONGEST_FIRST),
     _command("affinity", STRONGEST_FIRST),
+    _command("c_score", ascending("p_value")),
 ]

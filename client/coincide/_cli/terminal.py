@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from rich import box
@@ -52,7 +53,8 @@ def use_utf8() -> None:
 def show_notes() -> None:
     """Print what the library logs or warns of."""
     warnings.simplefilter("always", CoincideWarning)
-    warnings.showwarning = lambda message, *_, **__: report("Note", str(message))
+    note_once = cache(partial(report, "Note"))
+    warnings.showwarning = lambda message, *_, **__: note_once(str(message))
     logger = logging.getLogger("coincide")
     logger.handlers, logger.propagate = [_Notes()], False
     logger.setLevel(logging.INFO)

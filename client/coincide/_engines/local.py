@@ -20,6 +20,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from coincide._base.errors import translated
 from coincide._base.sql import temporary_name
 from coincide._engines.connection import rows, workspace
+from coincide_extension._stopping import stop
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +32,7 @@ _BUSY: set[DuckDBPyConnection] = set()
 
 def interrupt() -> None:
     """Stop every query that an engine is running."""
+    stop()
     for con in list(_BUSY):
         con.interrupt()
 

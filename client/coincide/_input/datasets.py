@@ -93,6 +93,7 @@ class Distributed:
 
     def baskets(self, layout: Layout, roles: Mapping[str, str]) -> Lines:
         _require_long("long" in layout.possible_shapes())
+        roles = {role: self.column(name) for role, name in roles.items()}
         free = [name for name in self.columns if name not in roles.values()]
         return Lines(self._table, long_columns(self.columns, *by_name(free, layout), roles))
 

@@ -20,3 +20,4 @@ class Graph:
     _images: dict[str, str] = field(default_factory=dict)
     omitted: int = 0
     message: str | None = None
+    _caveat: str | None = None

@@ -42,3 +42,11 @@ CREATE MACRO _coin_running_peak(stepped) AS TABLE
     )
     SELECT t.*, greatest(s.earlier, max(t.height) OVER (PARTITION BY t.grp, t.peak_band ORDER BY t.place)) AS peak
     FROM banded AS t JOIN band_starts AS s ON t.grp IS NOT DISTINCT FROM s.grp AND t.peak_band = s.peak_band;
+
+-- A shuffle needs all lines on one machine.
+CREATE MACRO _coin_shuffle_tests(counts, lines, per, alternative, reps, seed) AS TABLE
+    FROM query(error('test ''shuffle'' does not run on Spark. Use baseline ''basket_size'', which is the same null.'));
+
+-- As does the C-score.
+CREATE MACRO _coin_c_scores(lines, per, reps, seed) AS TABLE
+    FROM query(error('c_score does not run on Spark. Write the lines as Parquet, and read that file.'));

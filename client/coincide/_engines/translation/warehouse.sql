@@ -8,10 +8,10 @@ CREATE MACRO _coin_checked(n_ab, n_a, n_b, n, value) AS
 -- The lines that the screen keeps, one for each item of a basket. By windows, which read their input once.
 CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     WITH basket_items AS (
-        SELECT grp, basket, item, weight, bool_or(present) AS present,
+        SELECT grp, basket, item, weight, class, bool_or(present) AS present,
             sum(CASE WHEN present THEN quantity END) AS quantity
         FROM query_table(lines)
-        GROUP BY grp, basket, item, weight
+        GROUP BY grp, basket, item, weight, class
     ),
     sized AS (
         SELECT *, count(CASE WHEN present THEN item END) OVER (PARTITION BY grp, basket) AS size,
@@ -22,22 +22,23 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     WHERE (max_basket_size IS NULL OR size <= max_basket_size) AND (missing <> 'listwise' OR gaps = 0);
 
 -- As _coin_summed_cells, where an item stands for itself.
-CREATE MACRO _coin_named_cells(lines, quantities) AS TABLE
+CREATE MACRO _coin_named_cells(lines, quantities, classed := false) AS TABLE
     WITH merged AS (
         SELECT grp, basket, item, bool_or(present) AS present, _coin_sound_weight(weight) AS weight,
-            sum(CASE WHEN present THEN quantity END) AS quantity
+            sum(CASE WHEN present THEN quantity END) AS quantity, _coin_class(classed, item, class) AS class
         FROM query_table(lines)
         WHERE item IS NOT NULL
         GROUP BY grp, basket, item
     )
-    SELECT grp, basket, item, _coin_amount(present, weight, quantity, quantities) AS amount,
+    SELECT grp, basket, item, class, _coin_amount(present, weight, quantity, quantities) AS amount,
         _coin_unobserved(present, weight) AS unobserved
     FROM merged;
 
 -- A row for each kept item.
-CREATE MACRO _coin_named_margins(cells, min_item_count, max_items) AS TABLE
+CREATE MACRO _coin_named_margins(cells, min_item_count, max_items, classed := false) AS TABLE
     WITH item_counts AS (
-        SELECT grp, item, sum(amount) AS n_item, sum(unobserved) AS unobserved FROM query_table(cells)
+        SELECT grp, item, sum(amount) AS n_item, sum(unobserved) AS unobserved, _coin_class(classed, item, class) AS class
+        FROM query_table(cells)
         GROUP BY grp, item
     )
     FROM _coin_frequent_items('item_counts', min_item_count := min_item_count, max_items := max_items);
@@ -58,14 +59,16 @@ CREATE MACRO _coin_leads(focus, item_a, item_b) AS
 -- It reads the table five times: each side of the self-join, each side's margins, and the totals. Where only pairs
 -- that meet are wanted, the margins join first, and so keep rare items out of the self-join.
 CREATE MACRO _coin_count_pairs(
-    lines, weighted, quantities, per, focus, min_count, min_item_count, max_items, max_pairs
+    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs
 ) AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := weighted)),
-    cells AS (FROM _coin_named_cells(lines, quantities := quantities)),
-    margins AS (FROM _coin_named_margins('cells', min_item_count := min_item_count, max_items := max_items)),
+    cells AS (FROM _coin_named_cells(lines, quantities := quantities, classed := classed)),
+    margins AS (
+        FROM _coin_named_margins('cells', min_item_count := min_item_count, max_items := max_items, classed := classed)
+    ),
     kept_cells AS (
-        SELECT c.*, m.n_item, m.unobserved AS all_unobserved
+        SELECT c.grp, c.basket, c.item, c.amount, c.unobserved, m.class, m.n_item, m.unobserved AS all_unobserved
         FROM cells AS c JOIN margins AS m ON _coin_same_group(per, c.grp, m.grp) AND c.item = m.item
         WHERE m.n_item >= min_count AND (c.amount > 0 OR c.unobserved > 0)
     ),
@@ -78,6 +81,7 @@ CREATE MACRO _coin_count_pairs(
         FROM query_table(CASE WHEN min_count > 0 THEN 'kept_cells' ELSE 'all_cells' END) AS a
         JOIN query_table(CASE WHEN min_count > 0 THEN 'kept_cells' ELSE 'all_cells' END) AS b
             ON _coin_same_group(per, a.grp, b.grp) AND a.basket = b.basket AND _coin_leads(focus, a.item, b.item)
+        WHERE min_count = 0 OR _coin_differ(classed, a.class, b.class)
         GROUP BY a.grp, a.item, b.item
     ),
     joint_and_zeros AS (
@@ -87,6 +91,7 @@ CREATE MACRO _coin_count_pairs(
         FROM margins AS a
         JOIN margins AS b ON _coin_same_group(per, a.grp, b.grp) AND _coin_leads(focus, a.item, b.item)
         LEFT JOIN joint AS j ON _coin_same_group(per, a.grp, j.grp) AND j.item_a = a.item AND j.item_b = b.item
+        WHERE _coin_differ(classed, a.class, b.class)
     )
     SELECT j.grp, j.item_a, j.item_b, j.n_ab, j.n_a, j.n_b, t.total - j.unobserved AS n, NULL AS family,
         _coin_in_focus(focus, j.item_b) AS both_in_focus

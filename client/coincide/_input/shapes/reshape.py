@@ -12,7 +12,7 @@ from coincide._input.shapes.guess import complete
 from coincide._input.shapes.layout import Layout
 from coincide._input.source import Source
 
-ROLES = ("per", "weight", "present", "quantity")
+ROLES = ("per", "weight", "present", "quantity", "across")
 MOST_ANSWERS = 50  # a column with more is no question, unless `fields` names it
 _OWN = ("basket", "item", "present")
 
@@ -20,6 +20,12 @@ _OWN = ("basket", "item", "present")
 def long_form(source: Source, layout: Layout, roles: Mapping[str, str]) -> Lines:
     """The lines, and the options that name their columns. `roles` maps each of ROLES that is given to its column."""
     layout = complete(source, layout, roles.values())
+    if "across" in roles and layout.shape == "survey":
+        if roles["across"].lower() != "field":
+            raise CoincideError("In a survey, across takes only 'field', which is each answer's question.")
+        lines = long_form(source, layout, {role: roles[role] for role in roles if role != "across"})
+        return Lines(lines.table, {**lines.columns, "across": "_coin_field"})
+    roles = {role: source.column(name) for role, name in roles.items()}
     layout = replace(
         layout, id=layout.id and source.column(layout.id) if layout.field or layout.shape != "lists" else layout.id
     )
@@ -28,7 +34,7 @@ def long_form(source: Source, layout: Layout, roles: Mapping[str, str]) -> Lines
 
     whole_rows = (layout.shape == "lists" and not layout.field) or layout.transpose or source.triplets is not None
     for role, column in roles.items():
-        if whole_rows or role in ("present", "quantity"):
+        if whole_rows or role in ("present", "quantity", "across"):
             raise CoincideError(
                 f"--{role} does not apply to this layout. Reshape the data to a row for each item of a basket."
             )
@@ -42,7 +48,7 @@ def long_form(source: Source, layout: Layout, roles: Mapping[str, str]) -> Lines
 
 def _typed(source: Source, labels: list[str | None], roles: Mapping[str, str], required: str | None) -> Source:
     return source.typed(
-        labels=[name for name in (*labels, roles.get("per")) if name],
+        labels=[name for name in (*labels, roles.get("per"), roles.get("across")) if name],
         numbers=[roles[role] for role in ("weight", "quantity") if role in roles],
         flags=[roles["present"]] if "present" in roles else [],
         required=[required] if required else [],
@@ -165,7 +171,7 @@ def _survey(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
                 f"Left out for having over {MOST_ANSWERS} different answers: {', '.join(open_ended)}. --fields chooses."
             )
             fields = [name for name in fields if name not in open_ended]
-    shaped = call("coin_dichotomize", table.name, fields, id=layout.id, sep=layout.sep, answers=layout.answers)
+    shaped = call("_coin_answers", table.name, fields, id=layout.id, sep=layout.sep, answers=layout.answers)
     return table.derive(f"FROM {shaped}")
 
 

@@ -94,7 +94,8 @@ def page_data(network: Graph, name: str) -> dict[str, Any]:
         nodes[column] = [keys.get(str(value)) for value in nodes[column]]
     return {
         "name": name,
-        **{key: getattr(network, key) for key in ("title", "note", "directed", "omitted", "message", "style")},
+        **{key: getattr(network, key) for key in ("title", "directed", "omitted", "message", "style")},
+        "note": " ".join(filter(None, [network.note, network._caveat])) or None,
         "nodes": nodes,
         "links": links,
         "node_types": _types(network.nodes.drop(columns=_PLACE)),

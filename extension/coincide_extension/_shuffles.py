@@ -1,0 +1,122 @@
+"""Statistics of shuffled baskets. A part of the work is one chain of draws, which starts anew from the data.
+
+A chain's random numbers depend on the seed and the part alone, so neither on threads nor on other groups.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from coincide_extension._arrays import Codes, Integers, Lists, as_lists, each_list
+from coincide_extension._curveball import SETTLING_TRADES, start_stream, trade
+from coincide_extension._jit import kernel
+from coincide_extension._packed import gathered, transposed, unpack
+from coincide_extension._stopping import STOPS, check
+
+TRADES_BETWEEN = 3  # a basket, from one draw to the next
+
+
+def _draws(starts: Codes, items: Codes, room: int, seed: int, part: int, reps: int) -> Iterator[None]:
+    """Shuffle `items` in place, `reps` times."""
+    noted, baskets = STOPS[0], len(starts) - 1
+    movable, holders = np.ones(len(items), np.bool_), np.zeros(room, np.int32)
+    start_stream(int(np.random.SeedSequence([seed, part]).generate_state(1)[0]))
+    trade(items, starts, movable, holders, SETTLING_TRADES * baskets + 1000)
+    for _ in range(reps):
+        check(noted)
+        trade(items, starts, movable, holders, max(TRADES_BETWEEN * baskets, 100))
+        yield
+
+
+@kernel
+def _tally(
+    by_basket: tuple[Codes, Codes],
+    by_item: tuple[Codes, Codes],
+    asked: Codes,
+    partners: Codes,
+    seen: Codes,
+    out: Integers,
+) -> None:
+    """Add one draw to the tallies of the pairs. Those of item a stand from asked[a] on."""
+    (starts, items), (item_starts, baskets) = by_basket, by_item
+    met = np.zeros(len(asked), np.int64)
+    for a in range(len(asked) - 1):
+        if asked[a] == asked[a + 1]:
+            continue
+        for pair in range(asked[a], asked[a + 1]):
+            met[partners[pair]] = 0
+        for basket in baskets[item_starts[a] : item_starts[a + 1]]:
+            for line in range(starts[basket], starts[basket + 1]):
+                met[items[line]] += 1
+        for pair in range(asked[a], asked[a + 1]):
+            count = met[partners[pair]]
+            out[0, pair] += count
+            out[1, pair] += count >= seen[pair]
+            out[2, pair] += count <= seen[pair]
+
+
+def pair_tallies(
+    blobs: list[Codes], id_a: Lists, id_b: Lists, n_ab: Lists, seed: Integers, part: Integers, reps: Integers
+) -> Lists:
+    """For each pair, the sum of its shuffled counts, and how many were as high and as low as n_ab."""
+    rows = []
+    for row, (a, b, seen) in enumerate(each_list(id_a, id_b, n_ab)):
+        packed = unpack(blobs[row])
+        asked, order = gathered(a, np.arange(len(a), dtype=np.int32), packed.first_items[-1])
+        a, b, seen, tallies = a[order], b[order], seen[order], np.zeros((3, len(a)), np.int64)
+        for group, (first, end) in enumerate(zip(packed.first_items, packed.first_items[1:], strict=False)):
+            (starts, items), room = packed.group(group), int(end - first)
+            own, partners = asked[first : end + 1], b - first
+            for _ in _draws(starts, items, room, seed[row], part[row], reps[row]) if own[0] < own[-1] else ():
+                _tally((starts, items), transposed(starts, items, room), own, partners, seen, tallies)
+        rows.append([a, b, *tallies])
+    return as_lists(rows)
+
+
+@kernel
+def _squares(starts: Codes, members: Codes, places: Codes) -> float:
+    """How many 2x2 blocks of a table are full. It is the same by baskets and by items; `places` start the others."""
+    earlier, ends = np.empty(len(members), np.int32), places.copy()
+    met, touched = np.zeros(len(starts), np.int64), np.empty(len(starts), np.int32)
+    squares = 0.0
+    for row in range(len(starts) - 1):
+        count = 0
+        for member in members[starts[row] : starts[row + 1]]:
+            for i in range(places[member], ends[member]):
+                touched[count] = earlier[i]
+                count += met[earlier[i]] == 0
+                met[earlier[i]] += 1
+            earlier[ends[member]] = row
+            ends[member] += 1
+        for other in touched[:count]:
+            squares += met[other] * (met[other] - 1) // 2
+            met[other] = 0
+    return squares
+
+
+def _checkers(starts: Codes, items: Codes, item_starts: Codes) -> float:
+    """The sum over pairs of (n_a - n_ab)(n_b - n_ab), multiplied out."""
+    sizes, counts = np.diff(starts).astype(float), np.diff(item_starts).astype(float)
+    if sizes @ sizes < counts @ counts:
+        squares = _squares(*transposed(starts, items, len(counts)), starts)
+    else:
+        squares = _squares(starts, items, item_starts)
+    products = (counts.sum() ** 2 - counts @ counts) / 2
+    crossed = np.add.reduceat(counts[items], starts[:-1]) @ (sizes - 1)
+    return float(products - crossed + 2 * squares + sizes @ (sizes - 1) / 2)
+
+
+def c_scores(blobs: list[Codes], seed: Integers, part: Integers, reps: Integers) -> Lists:
+    """For each group and draw, the group's place, and the sums behind its C-score as observed and as shuffled."""
+    rows = []
+    for row, packed in enumerate(map(unpack, blobs)):
+        found = []
+        for group, room in enumerate(np.diff(packed.first_items).tolist()):
+            starts, items = packed.group(group)
+            item_starts = transposed(starts, items, room)[0]
+            observed = _checkers(starts, items, item_starts)
+            for _ in _draws(starts, items, room, seed[row], part[row], reps[row]):
+                found.append((group, observed, _checkers(starts, items, item_starts)))
+        places, *sums = np.reshape(found, (-1, 3)).T
+        rows.append([places.astype(np.int64), *sums])
+    return as_lists(rows)

@@ -1,0 +1,78 @@
+-- A row for each value of `name` in each group, with its `code`: from 0, in their order, group after group.
+CREATE MACRO _coin_codes(named) AS TABLE
+    SELECT grp, name, count(*) AS cells,
+        (row_number() OVER (ORDER BY grp ASC NULLS LAST, name ASC) - 1)::INTEGER AS code
+    FROM query_table(named)
+    GROUP BY grp, name;
+
+-- One row: the cells of `held` as the blob that kernels take. Items without a code are left out.
+CREATE MACRO _coin_packed(held, item_codes, per) AS TABLE
+    WITH named_baskets AS (SELECT grp, basket AS name FROM query_table(held)),
+    basket_codes AS (FROM _coin_codes('named_baskets')),
+    cells AS (
+        SELECT list(b.code) AS baskets, list(i.code) AS items
+        FROM query_table(held) AS h
+        JOIN query_table(item_codes) AS i ON _coin_same_group(per, h.grp, i.grp) AND h.item = i.name
+        JOIN basket_codes AS b ON _coin_same_group(per, h.grp, b.grp) AND h.basket = b.name
+    ),
+    group_items AS (SELECT grp, count(*)::INTEGER AS items FROM query_table(item_codes) GROUP BY grp),
+    group_baskets AS (SELECT grp, count(*)::INTEGER AS baskets, min(code) AS first FROM basket_codes GROUP BY grp),
+    sizes AS (
+        SELECT _coin_list_by(b.baskets, b.first) AS baskets, _coin_list_by(coalesce(i.items, 0), b.first) AS items
+        FROM group_baskets AS b LEFT JOIN group_items AS i ON b.grp IS NOT DISTINCT FROM i.grp
+    )
+    SELECT _coin_udf_pack(c.baskets, c.items, s.baskets, s.items) AS blob FROM cells AS c, sizes AS s;
+
+-- A row for each chain of shuffles, with its number of `draws`.
+--
+-- Statistics:
+--   reps N: How many shuffles are drawn.
+--   seed N: The same seed gives the same random results.
+CREATE MACRO _coin_chains(reps, seed) AS TABLE
+    WITH parts AS (FROM _coin_parts_of_work((try_cast(reps AS BIGINT) + 249) // 250))
+    SELECT part, least(250, reps::BIGINT - 250 * part) AS draws
+    FROM query_table(
+        _coin_require_whole('reps', reps, 1, 1000000) || _coin_require_whole('seed', seed, 0, 4294967295) || 'parts'
+    );
+
+-- The p-value of a count of shuffles that were at least as extreme as the data.
+CREATE MACRO _coin_monte_carlo_p(as_extreme, reps) AS
+    (1 + as_extreme)::DOUBLE / (1 + reps);
+
+-- Adds _expected and log10_p to `counts`, from shuffles that keep each basket's size and each item's count.
+CREATE MACRO _coin_shuffle_tests(counts, lines, per, alternative, reps, seed) AS TABLE
+    WITH held AS (FROM _coin_held(lines, what := 'test ''shuffle''')),
+    named_items AS (SELECT grp, item AS name FROM held),
+    item_codes AS (FROM _coin_codes('named_items')),
+    packed AS MATERIALIZED (FROM _coin_packed('held', 'item_codes', per := per)),
+    coded AS (
+        -- An item that is in no basket has no code, and its pairs stay at 0.
+        SELECT c.*, CASE WHEN a.code < b.code THEN a.code ELSE b.code END AS id_a,
+            CASE WHEN a.code < b.code THEN b.code ELSE a.code END AS id_b
+        FROM query_table(counts) AS c
+        LEFT JOIN item_codes AS a ON c.grp IS NOT DISTINCT FROM a.grp AND c.item_a = a.name
+        LEFT JOIN item_codes AS b ON c.grp IS NOT DISTINCT FROM b.grp AND c.item_b = b.name
+    ),
+    asked AS (
+        SELECT list(id_a) AS id_a, list(id_b) AS id_b, list(n_ab::INTEGER) AS n_ab
+        FROM coded
+        WHERE NOT is_mirror AND id_a + id_b IS NOT NULL
+    ),
+    chains AS (
+        SELECT unnest(_coin_udf_shuffled_pairs(
+            (SELECT blob FROM packed), (SELECT id_a FROM asked), (SELECT id_b FROM asked), (SELECT n_ab FROM asked),
+            seed::BIGINT, part, draws
+        )) AS tally
+        FROM _coin_chains(reps := reps, seed := seed)
+    ),
+    tallies AS (
+        SELECT tally.id_a, tally.id_b, sum(tally.total)::DOUBLE / reps AS mean,
+            _coin_monte_carlo_p(sum(tally.as_high), reps) AS p_high, _coin_monte_carlo_p(sum(tally.as_low), reps) AS p_low
+        FROM chains
+        GROUP BY ALL
+    )
+    SELECT c.*, coalesce(t.mean, 0) AS _expected, (NOT c.is_mirror)::INTEGER AS tests,
+        coalesce(log10(CASE coalesce(alternative, 'greater')
+            WHEN 'greater' THEN t.p_high WHEN 'less' THEN t.p_low ELSE least(2 * t.p_high, 2 * t.p_low, 1)
+        END), 0) AS log10_p
+    FROM coded AS c LEFT JOIN tallies AS t ON c.id_a = t.id_a AND c.id_b = t.id_b;

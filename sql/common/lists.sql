@@ -1,0 +1,7 @@
+-- The values of a group as a list, in the order of `key`.
+CREATE MACRO _coin_list_by(value, key) AS
+    list(value ORDER BY key ASC);
+
+-- A row for each `part` of a kernel's work, from 0. DuckDB's threads share the partitions of a window.
+CREATE MACRO _coin_parts_of_work(parts) AS TABLE
+    SELECT number * row_number() OVER (PARTITION BY number) AS part FROM range(parts) AS numbers(number);
