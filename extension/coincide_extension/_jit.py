@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -24,6 +25,12 @@ def kernel(function: _Function) -> _Function:
     except RuntimeError:
         logging.getLogger("coincide").debug("No folder can hold compiled kernels; set NUMBA_CACHE_DIR to keep them.")
     return cast(_Function, compiled)
+
+
+@intrinsic
+def bit_count(context: Any, word: Any) -> Any:
+    """The ones among the 64 bits of a word, in one instruction. For kernels only."""
+    return numba.int64(numba.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 class _CompileNotice(event.Listener):

@@ -3,13 +3,13 @@
 A chain's random numbers depend on the seed and the part alone, so neither on threads nor on other groups.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from coincide_extension._arrays import Codes, Integers, Lists, as_lists, each_list
 from coincide_extension._curveball import SETTLING_TRADES, start_stream, trade
-from coincide_extension._jit import kernel
+from coincide_extension._jit import bit_count, kernel
 from coincide_extension._packed import gathered, transposed, unpack
 from coincide_extension._stopping import STOPS, check
 
@@ -94,16 +94,39 @@ def _squares(starts: Codes, members: Codes, places: Codes) -> float:
     return squares
 
 
-def _checkers(starts: Codes, items: Codes, item_starts: Codes) -> float:
-    """The sum over pairs of (n_a - n_ab)(n_b - n_ab), multiplied out."""
+@kernel
+def _dense_squares(starts: Codes, items: Codes, room: int) -> float:
+    """As `_squares`, with each basket as bits."""
+    bits = np.zeros((len(starts) - 1, room // 64 + 1), np.int64)
+    squares = 0.0
+    for basket in range(len(bits)):
+        for item in items[starts[basket] : starts[basket + 1]]:
+            bits[basket, item >> 6] |= 1 << (item & 63)
+        for other in range(basket):
+            met = 0
+            for word in range(bits.shape[1]):
+                met += bit_count(bits[basket, word] & bits[other, word])
+            squares += met * (met - 1) // 2
+    return squares
+
+
+def _checker_counter(starts: Codes, items: Codes, room: int) -> Callable[[], float]:
+    """A function that gives the sum over pairs of (n_a - n_ab)(n_b - n_ab), multiplied out, as `items` now stand."""
+    item_starts = transposed(starts, items, room)[0]
     sizes, counts = np.diff(starts).astype(float), np.diff(item_starts).astype(float)
-    if sizes @ sizes < counts @ counts:
-        squares = _squares(*transposed(starts, items, len(counts)), starts)
-    else:
-        squares = _squares(starts, items, item_starts)
-    products = (counts.sum() ** 2 - counts @ counts) / 2
-    crossed = np.add.reduceat(counts[items], starts[:-1]) @ (sizes - 1)
-    return float(products - crossed + 2 * squares + sizes @ (sizes - 1) / 2)
+    fixed = (counts.sum() ** 2 - counts @ counts + sizes @ (sizes - 1)) / 2
+    others = np.repeat(sizes - 1, np.diff(starts))  # beside each line, in its basket
+    by_items, by_baskets = float(sizes @ sizes), float(counts @ counts)
+    by_bits = len(sizes) ** 2 * (room // 64 + 1)
+
+    def squares() -> float:
+        if by_bits < min(by_items, by_baskets):
+            return _dense_squares(starts, items, room)
+        if by_items < by_baskets:
+            return _squares(*transposed(starts, items, room), starts)
+        return _squares(starts, items, item_starts)
+
+    return lambda: float(fixed - counts[items] @ others + 2 * squares())
 
 
 def c_scores(blobs: list[Codes], seed: Integers, part: Integers, reps: Integers) -> Lists:
@@ -113,10 +136,9 @@ def c_scores(blobs: list[Codes], seed: Integers, part: Integers, reps: Integers)
         found = []
         for group, room in enumerate(np.diff(packed.first_items).tolist()):
             starts, items = packed.group(group)
-            item_starts = transposed(starts, items, room)[0]
-            observed = _checkers(starts, items, item_starts)
-            for _ in _draws(starts, items, room, seed[row], part[row], reps[row]):
-                found.append((group, observed, _checkers(starts, items, item_starts)))
+            checkers = _checker_counter(starts, items, room)
+            observed, draws = checkers(), _draws(starts, items, room, seed[row], part[row], reps[row])
+            found += [(group, observed, checkers()) for _ in draws]
         places, *sums = np.reshape(found, (-1, 3)).T
         rows.append([places.astype(np.int64), *sums])
     return as_lists(rows)

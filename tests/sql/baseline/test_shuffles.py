@@ -81,3 +81,12 @@ def test_vegans_c_scores(shared, file, wanted):
     assert score == pytest.approx(wanted[0], rel=1e-6)
     assert (mean, sd) == pytest.approx(wanted[1:], abs=0.12 * wanted[2])  # four errors of the two runs together
     assert p < 0.002
+
+
+@pytest.mark.parametrize("shape", [(400, 150), (150, 400), (30, 20)])
+def test_the_c_score_of_tall_wide_and_dense_tables(shape):
+    cells = np.random.default_rng(0).random(shape) < 6 / max(shape)
+    both = (cells := cells[:, cells.any(axis=0)]).T.astype(int) @ cells
+    apart = both.diagonal()[:, None] - both
+    wanted = (apart * apart.T)[np.triu_indices(len(both), 1)].mean()
+    assert coincide.baskets(cells).c_score(reps=1).fetchall()[0][0] == pytest.approx(wanted)
