@@ -31,14 +31,13 @@ CREATE MACRO _coin_in_focus(focus, name) AS
 
 -- The class of an item's lines, when items are `classed`.
 CREATE MACRO _coin_class(classed, item, class) AS
-    CASE
-        WHEN NOT classed THEN NULL
+    CASE WHEN classed AND 1 = CASE
         WHEN min(class) < max(class) THEN error(
             'Item ' || _coin_shown(item) || ' has two classes, ' || _coin_shown(min(class)) || ' and '
             || _coin_shown(max(class)) || '. across takes a column that gives each item one.'
         )
-        ELSE min(class)
-    END;
+        ELSE 1
+    END THEN min(class) END;
 
 -- Whether two items may form a pair. A NULL class is a class too.
 CREATE MACRO _coin_differ(classed, class_a, class_b) AS

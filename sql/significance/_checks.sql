@@ -28,4 +28,7 @@ CREATE MACRO _coin_at_level(level, value) AS
 
 -- netCoin's word for the upper-tail p-value of t, or `otherwise` when that is not below 0.05.
 CREATE MACRO _coin_grade(t, df, otherwise) AS
-    [otherwise, 'significant', 'quite significant', 'very significant'][1 + coalesce(_coin_udf_t_grade(t, df), 0)];
+    split_part(
+        otherwise || ',significant,quite significant,very significant', ',',
+        1 + coalesce(_coin_udf_t_grade(t, df), 0)::INTEGER
+    );

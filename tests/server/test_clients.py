@@ -34,7 +34,7 @@ def test_psql(server, require):
 
 
 def test_sqlalchemy(server):
-    url = sa.URL.create("postgresql+psycopg", "coincide", server.password, "127.0.0.1", server.port, "shop")
+    url = sa.engine.URL.create("postgresql+psycopg", "coincide", server.password, "127.0.0.1", server.port, "shop")
     engine = sa.create_engine(url, poolclass=sa.NullPool)
     with engine.connect() as con:
         inspector = sa.inspect(con)
