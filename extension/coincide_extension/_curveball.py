@@ -22,12 +22,12 @@ def trade_items(
     starts = np.flatnonzero(np.diff(baskets, prepend=-1, append=-1))
     firsts = np.flatnonzero(np.diff(groups[starts[:-1]], prepend=-1, append=-1))
     _, lines, held = np.unique(items, return_index=True, return_inverse=True)
-    held, starts, movable = held.astype(np.int32), starts.astype(np.int32), np.array(movable)
+    codes, places, movable = held.astype(np.int32), starts.astype(np.int32), np.array(movable)
     holders = np.zeros(len(lines), np.int32)
     start_stream(seed)
-    for low, high in pairwise(firsts):
-        trade(held, starts[low : high + 1], movable, holders, SETTLING_TRADES * (high - low) + 1000)
-    return lines[held]
+    for low, high in pairwise(firsts.tolist()):
+        trade(codes, places[low : high + 1], movable, holders, SETTLING_TRADES * (high - low) + 1000)
+    return lines[codes]
 
 
 @kernel

@@ -27,10 +27,12 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
-@intrinsic
-def bit_count(context: Any, word: Any) -> Any:
+def _bit_count(context: Any, word: Any) -> Any:
     """The ones among the 64 bits of a word, in one instruction. For kernels only."""
     return numba.int64(numba.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+bit_count = cast(Callable[[int], int], intrinsic(_bit_count))
 
 
 class _CompileNotice(event.Listener):

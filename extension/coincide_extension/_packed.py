@@ -49,7 +49,7 @@ def pack(baskets: Lists, items: Lists, group_baskets: Lists, group_items: Lists)
     for cell_baskets, cell_items, *sizes in each_list(baskets, items, group_baskets, group_items):
         first_baskets, first_items = (np.cumsum(np.append(0, size)) for size in sizes)
         starts, members = transposed(*gathered(cell_items, cell_baskets, first_items[-1]), first_baskets[-1])
-        parts = [[len(first_items)], first_baskets, first_items, starts, members]
+        parts = [np.array([len(first_items)]), first_baskets, first_items, starts, members]
         blobs.append(np.concatenate(parts, dtype=np.int32, casting="unsafe").tobytes())
     return blobs
 

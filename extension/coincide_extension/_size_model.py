@@ -91,7 +91,7 @@ class _Block:
             rare = self.counts <= self.lacking
             gap = np.where(rare, self.counts - p @ self.baskets, q @ self.baskets - self.lacking)
             if (np.abs(gap) <= _TOLERANCE * np.minimum(self.counts, self.lacking)).all():
-                return np.exp(logs)
+                return np.asarray(np.exp(logs))
             variance = (p * q) @ self.baskets
             # Each weight by itself is cheap, and mostly enough. Nearly nested tables need them all at once.
             step = gap / variance if round_ < _QUICK_ROUNDS else self._joint_step(np.exp(logs), r, variance, gap)
@@ -116,7 +116,7 @@ class _Block:
         slopes = covariance * self.items + np.diag(variance - covariance.diagonal())
         # The last term fixes the common factor, which the counts leave open.
         share = self.items * variance / (self.items @ variance)
-        return np.linalg.solve(slopes / variance[:, None] + share, gap / variance)
+        return np.asarray(np.linalg.solve(slopes / variance[:, None] + share, gap / variance))
 
 
 def fit_group(counts: Integers, items: Integers, sizes: Integers, baskets: Integers) -> Floats:

@@ -7,14 +7,21 @@ CREATE MACRO _coin_presence_column(present, other_roles) AS
         ELSE 'true AS present, present'
     END;
 
+-- The SQL for the quantity of a line. The usual name is the source's column if there is one, and 1 if not.
+CREATE MACRO _coin_quantity_column(quantity) AS
+    CASE
+        WHEN quantity = 'quantity' THEN '1 AS quantity, quantity'
+        ELSE coalesce(_coin_column(nullif(quantity, '')), '1')
+    END;
+
 -- The user's rows under fixed names: grp, basket, item, present, weight, quantity, class.
 --
 -- Input:
---   basket COLUMN: The column that names the basket: an order, a site, a respondent.
+--   basket COLUMN: The column that names the basket: an order, a site, a respondent. Repeat it for several.
 --   item COLUMN: The column that names the item.
 --   weight COLUMN: Basket weights; counts become sums.
 --   present COLUMN: True or above 0 is present, else absent; blank is not observed.
---   quantity COLUMN: How many of the item a line holds.
+--   quantity COLUMN: How many of the item a line holds. Without such a column, each line is one.
 -- Selection:
 --   across COLUMN: Pair only items that differ in this column, such as a department; for a survey, field.
 CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quantity, across) AS TABLE
@@ -24,13 +31,13 @@ CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quanti
             'The present column holds ' || _coin_shown(l.presence) || '. It takes numbers, true, false, yes or no.'
         )) END AS present
     FROM _coin_select(source,
-        _coin_label(_coin_needed_column('basket', basket)) || ' AS line_basket, '
+        _coin_label(_coin_basket_column(basket)) || ' AS line_basket, '
         || _coin_label(_coin_needed_column('item', item)) || ' AS line_item, '
         || _coin_group_column(per) || ' AS grp, '
         || coalesce(_coin_column(weight), '1') || ' AS line_weight, '
-        || coalesce(_coin_column(quantity), '1') || ' AS line_quantity, '
+        || _coin_quantity_column(quantity) || ' AS line_quantity, '
         || _coin_group_column(across) || ' AS line_class, '
-        || _coin_presence_column(present, [basket::VARCHAR, item::VARCHAR, per::VARCHAR, weight::VARCHAR])
+        || _coin_presence_column(present, _coin_texts(basket) || [item::VARCHAR, per::VARCHAR, weight::VARCHAR])
         || ' AS presence'
     ) AS l
     WHERE l.line_basket IS NOT NULL;

@@ -1,7 +1,8 @@
 -- As coin_counts, from quantities: n_ab sums the smaller of the two quantities over the baskets.
 --
 -- Columns: those of coin_counts. n_a and n_b are total quantities and n is still the baskets, so a row is no
--- 2x2 table. An item's lines in a basket add up, and a sum below 0 counts as 0.
+-- 2x2 table. An item's lines in a basket add up, and a sum below 0 counts as 0. Without a column called quantity,
+-- each line counts one, so repeats of an item add up.
 CREATE MACRO coin_occurrences(
     source, basket := 'basket', item := 'item', quantity := 'quantity',
     min_count := 1, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,

@@ -33,6 +33,18 @@ CREATE MACRO _coin_label(column_sql) AS
         ELSE '_coin_bytewise(' || column_sql || ')'
     END;
 
+-- The SQL for a basket, which a list of columns may name together. It is NULL when any of them is.
+CREATE MACRO _coin_basket_column(basket) AS
+    CASE
+        WHEN len(_coin_texts(basket)) > 1 THEN list_aggregate(
+            list_transform(
+                _coin_texts(basket), lambda name: 'replace(' || _coin_column(name) || '::VARCHAR, ''|'', ''||'')'
+            ),
+            'string_agg', ' || '' | '' || '
+        )
+        ELSE _coin_needed_column('basket', _coin_texts(basket)[1])
+    END;
+
 -- The SQL for the group of a row.
 --
 -- Input:

@@ -67,7 +67,7 @@ CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
     LEFT JOIN unseen AS h ON e.grp IS NOT DISTINCT FROM h.grp AND _coin_word(e.position) = h.word
     WHERE (coalesce(h.holes, 0) & _coin_bit(e.position)) = 0;
 
--- From a user's rows to the step named `wanted`: 'rates', 'marked_events' or 'traits'. Only the steps that lead to it
+-- From a user's rows to the step named `wanted`: 'tested', 'marked_events' or 'traits'. Only the steps that lead to it
 -- are bound. With `series_b`, that series is the only cause, and the focus the only other series.
 --
 -- Series:
@@ -75,7 +75,7 @@ CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
 --   step LENGTH: The length of a time step, if the data does not show it.
 -- Coincidence:
 --   tolerance LENGTH: How long after B an event of A may come: a number, or such as '2 days'.
---   lag LENGTH: The delay before that window opens.
+--   lag LENGTH: The delay before that window opens. Several, with commas between, are one family of tests.
 --   centered: Let the window reach as far before as after.
 --   given SERIES: Count only the events of B that one of this series precedes.
 --   given_tolerance LENGTH: The tolerance for `given`.
@@ -88,7 +88,7 @@ CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
 --   seed N: The same seed gives the same random results.
 CREATE MACRO _coin_event_analysis(
     wanted, source, series, "time", event, span, step, tolerance, lag, centered, given, given_tolerance, given_lag, per,
-    focus := NULL, series_b := NULL, test := 'poisson', reps := 1, seed := 0, adjust := 'none'
+    focus := NULL, series_b := NULL, test := 'poisson', reps := 1, seed := 0
 ) AS TABLE
     WITH timed_rows AS MATERIALIZED (
         FROM _coin_timed_rows(source, series := series, "time" := "time", event := event, per := per)
@@ -159,10 +159,6 @@ CREATE MACRO _coin_event_analysis(
         )
     ),
     tested AS (FROM query_table(CASE WHEN test = 'poisson' THEN 'by_formula' ELSE 'by_surrogates' END)),
-    rates AS (
-        SELECT *, k_precursor / nullif(n_a, 0) AS precursor_rate, k_trigger / nullif(n_b, 0) AS trigger_rate
-        FROM _coin_adjust_both('tested', adjust := adjust)
-    ),
     marked_events AS (FROM _coin_marked_events('effects', 'causes', 'windows', 'holes', per := per)),
     traits AS (FROM _coin_series_traits('all_events', 'numbered_series', 'all_words', 'windows'))
     FROM query_table(

@@ -7,7 +7,7 @@ CREATE MACRO _coin_closed_forms() AS [
 
 -- Every name that the `measures` option takes.
 CREATE MACRO _coin_measure_names() AS
-    _coin_closed_forms() || ['conditional_degree', 'probable_degree'];
+    _coin_closed_forms() || ['conditional_degree', 'probable_degree', 'count_interval', 'confidence_upper'];
 
 -- The SQL of a measure. `by_size` has four of them follow the step's _expected.
 CREATE MACRO _coin_measure_sql(name, by_size) AS
@@ -24,7 +24,11 @@ CREATE MACRO _coin_measure_columns(measures, by_size := false) AS
     coalesce(list_aggregate(
         list_transform(
             list_filter(_coin_texts(measures), lambda m, i: list_position(_coin_texts(measures), m) = i),
-            lambda m: format(', {} AS {}', _coin_measure_sql(m, by_size), m)
+            lambda m: format(
+                CASE WHEN m <> 'count_interval' THEN ', {0} AS {1}'
+                    ELSE ', {0}.low AS count_low, {0}.high AS count_high, {0}.critical AS count_critical' END,
+                '(' || _coin_measure_sql(m, by_size) || ')', m
+            )
         ),
         'string_agg', ''
     ), '');

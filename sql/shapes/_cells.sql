@@ -28,13 +28,20 @@ CREATE MACRO _coin_unpivoted(source, id, fields) AS TABLE
         || coalesce(_coin_each_column(fields, '{0}'), 'COLUMNS(* EXCLUDE (_coin_basket))') || '))'
     );
 
--- The distinct parts of a text or LIST cell, trimmed and without blanks. A NULL `sep` leaves text whole.
+-- The parts of a text or LIST cell, trimmed and without blanks. A NULL `sep` leaves text whole.
+CREATE MACRO _coin_all_parts(cell, sep) AS
+    list_filter(
+        list_transform(
+            CASE WHEN typeof(cell) LIKE '%]' OR sep IS NULL THEN _coin_texts(cell)
+                ELSE string_split(cell::VARCHAR, sep) END,
+            lambda part: trim(part, ' ' || chr(9) || chr(10) || chr(13) || chr(160))
+        ),
+        lambda part: part <> ''
+    );
+
+-- The same, each once.
 CREATE MACRO _coin_parts(cell, sep) AS
-    list_distinct(list_transform(
-        CASE WHEN typeof(cell) LIKE '%]' OR sep IS NULL THEN _coin_texts(cell)
-            ELSE string_split(cell::VARCHAR, sep) END,
-        lambda part: nullif(trim(part, ' ' || chr(9) || chr(10) || chr(13) || chr(160)), '')
-    ));
+    list_distinct(_coin_all_parts(cell, sep));
 
 -- A list, or one NULL in place of an empty one, so that unnest keeps the row: an empty basket still counts.
 CREATE MACRO _coin_or_null(parts) AS

@@ -1,16 +1,21 @@
 -- Turns survey answers into items called field:value.
 --
 -- Columns: basket (`id`, or the row's number), item, present, and the columns that are not `fields`. `sep` splits
--- multiple answers, and `answers` keeps only some values. A blank answer is not observed for any item of its field.
-CREATE MACRO coin_dichotomize(source, fields, id := NULL, sep := NULL, answers := NULL) AS TABLE
+-- multiple answers, and `answers` keeps only some values. A blank answer is not observed for any item of its field,
+-- unless `blank` gives it a value of its own.
+CREATE MACRO coin_dichotomize(source, fields, id := NULL, sep := NULL, answers := NULL, blank := NULL) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source)))
     SELECT * EXCLUDE (_coin_field)
-    FROM _coin_answers('_coin_input', fields := fields, id := id, sep := sep, answers := answers);
+    FROM _coin_answers('_coin_input', fields := fields, id := id, sep := sep, answers := answers, blank := blank);
 
 -- coin_dichotomize, with each item's question in _coin_field.
-CREATE MACRO _coin_answers(source, fields, id, sep, answers) AS TABLE
+CREATE MACRO _coin_answers(source, fields, id, sep, answers, blank) AS TABLE
     WITH _coin_cells AS MATERIALIZED (
-        SELECT * EXCLUDE (_coin_cell), coalesce(_coin_parts(_coin_cell, sep), []) AS _coin_given,
+        SELECT * EXCLUDE (_coin_cell),
+            CASE
+                WHEN len(_coin_parts(_coin_cell, sep)) > 0 THEN _coin_parts(_coin_cell, sep)
+                ELSE coalesce(_coin_texts(blank), [])
+            END AS _coin_given,
             list_filter(
                 _coin_given, lambda part: answers IS NULL OR list_contains(_coin_texts(answers), part)
             ) AS _coin_kept

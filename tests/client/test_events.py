@@ -1,4 +1,6 @@
 import datetime as dt
+import re
+import shlex
 import warnings
 
 import numpy as np
@@ -138,3 +140,41 @@ def test_numpy_lengths_of_time():
     events = coincide.events(pd.DataFrame({"series": ["b", "a", "a"], "time": times}))
     for tolerance, count in [(np.timedelta64(10, "m"), 1), (np.timedelta64(6 * 10**10, "ns"), 0)]:
         assert events.eca(tolerance=tolerance, focus="a", test="shuffle").df()["k_precursor"].tolist() == [count]
+
+
+@pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+def test_several_lags_are_one_family(events, cli, weather, tmp_path):
+    found = events.eca(lag=[0, 2], adjust="bonferroni", focus="river").df()
+    assert found.columns[-1] == "lag"
+    for lag in (0, 2):
+        alone = events.eca(lag=lag, focus="river").df().set_index("series_b").sort_index()
+        own = found[found["lag"] == lag].set_index("series_b").sort_index()
+        assert own["p_trigger"].equals(alone["p_trigger"])
+        assert list(own["q_trigger"]) == pytest.approx(list((4 * alone["p_trigger"]).clip(0, 1)))
+    weather.to_csv(path := tmp_path / "w.csv", index=False)
+    result = cli(
+        "eca", path, "--quantile", 0.95, "--lag", "1 day,2 days", "--format", "csv", "--plot", tmp_path / "p.png"
+    )
+    assert [parse_csv(result.out)[0][name] for name in ("series_a", "lag")] == ["river", "2 days"]
+
+
+@pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+def test_rows_as_time_steps_and_a_dictionary_of_times():
+    marks = pd.DataFrame({"a": [0, 1, 0, 0, 1, 0], "b": [1, 0, 0, 1, 0, 1]})
+    wanted = coincide.events(marks.assign(time=range(6))).eca(lag=1).order("ALL").fetchall()
+    assert wanted[0][:6] == ("a", "b", 2, 3, 2, 2)
+    assert coincide.events(marks).eca(lag=1).order("ALL").fetchall() == wanted
+    assert coincide.events({"a": [1, 4], "b": [0, 3, 5]}).eca(lag=1).order("ALL").fetchall() == wanted
+    listed = pd.DataFrame({"code": [1, None, 2, None, None, 3], "name": list("aabbbc"), "time": [1, 4, 0, 3, 5, 2]})
+    options = {"fill_down": True, "names": "name", "exclude": "c"}
+    assert coincide.events(listed, "code", **options).eca(lag=1).order("ALL").fetchall() == wanted
+
+
+def test_the_error_proposes_commands_that_run(cli, weather, tmp_path):
+    pd.concat([weather.assign(city=city) for city in ("north", "south")]).to_csv(
+        path := tmp_path / "w.csv", index=False
+    )
+    refusal = cli("eca", path)
+    offered = [shlex.split(line) for line in re.findall(r" coincide (.*)", refusal.err)]
+    assert refusal.code == 2 and "--time day --fields rain,river,wind --per city" in shlex.join(offered[0])
+    assert all(parse_csv(cli(*words, "--format", "csv").out) for words in offered)

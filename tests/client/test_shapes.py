@@ -100,7 +100,7 @@ def test_man_woman_undetermined_in_one_call():
         ("a,b\nb\na,b,a,b\nb\na\n", "each line as a basket", ("a", "b", 2, 3, 4, 5)),
         ("a,b,c\na,,\nb,a,\nb,,\n", "each line as a basket", ("a", "b", 2, 3, 3, 4)),
         ("island,a,b\nx,1,1\ny,0,4\nz,1,0\n", "each row one basket, named by 'island'", ("a", "b", 1, 2, 2, 3)),
-        ("a,b\n1,1\n0,\n0,0\n", "1 blank cells as not observed", ("a", "b", 1, 1, 1, 2)),
+        ("a,b\n1,1\n0,\n0,0\n", "1 blank cell as not observed", ("a", "b", 1, 1, 1, 2)),
     ],
 )
 def test_an_obvious_file_just_works_and_says_what_was_assumed(tmp_path, text, note, expected):
@@ -113,7 +113,7 @@ def test_an_obvious_file_just_works_and_says_what_was_assumed(tmp_path, text, no
 
 def test_otherwise_the_message_proposes_a_command_that_works(cli, tmp_path):
     path = tmp_path / "my sales.csv"
-    path.write_text("day,till,bought\nMon,1,tea\nMon,1,jam\nMon,2,tea\nMon,2,jam\nMon,3,tea\n")
+    path.write_text("day,till,bought\nMon,1,tea\nMon,2,tea\nMon,1,jam\nMon,3,tea\nMon,2,jam\n")
     refusal = cli("pairs", path)
     assert refusal.code == 2
     assert "day (Mon), till (1), bought (tea)" in refusal.err
@@ -126,7 +126,7 @@ def test_otherwise_the_message_proposes_a_command_that_works(cli, tmp_path):
     [
         ({"shape": "wide"}, "long, lists, matrix, survey"),
         ({"shape": "survey", "transpose": True}, "do not go together"),
-        ({"shape": "matrix", "id": "site"}, "'north'.*--per"),
+        ({"shape": "matrix", "fields": ["oak", "zone"]}, "'north'.*--per"),
         ({"transpose": True, "per": "zone"}, "does not apply"),
     ],
 )
@@ -148,7 +148,7 @@ def test_a_matrix_of_20000_columns(tmp_path):
     ("text", "options", "note"),
     [
         ("order,item\n1,a\n1,b\n1 Total,\n2,a\n2 Total,\n", {}, "2 rows of subtotals"),
-        ("species,p,q,Total\na,1,1,2\nb,1,0,1\n", {"transpose": True}, "last column, 'Total'"),
+        ("species,p,q,Total\na,1,1,2\nb,1,0,1\n", {"transpose": True}, "'Total', which holds totals"),
         ("a,b\n1,1\n1,0\n1,-9.0\n", {"shape": "matrix", "na": ["-9"], "missing": "listwise"}, None),
     ],
 )

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from coincide._analyses.matrix import incidence
 from coincide._analyses.null_model import shuffle
 from coincide._analyses.pair_data import BasketData
 from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import CoincideError, unknown
-from coincide._base.options import CountOptions, CScoreOptions, DataOptions, ShapeOptions
-from coincide._base.sql import identifier, texts
+from coincide._base.options import CountOptions, CScoreOptions, DataOptions, ItemOptions, ShapeOptions
 from coincide._input.datasets import open_data
 from coincide._input.reading.options import ReadOptions
+from coincide._input.reading.plain import basket_table
 from coincide._input.shapes.layout import Layout
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
@@ -38,8 +42,15 @@ class Baskets(PairMethods):
         self._data = data
 
     def occurrences(self, quantity: str = "quantity", **options: Unpack[CountOptions]) -> DuckDBPyRelation:
-        """As `counts`, from quantities: n_ab sums the smaller of the two over the baskets."""
+        """As `counts`, from quantities: n_ab sums the smaller of the two over the baskets.
+
+        Without a column of quantities, an item counts as often as it is named, or by its cell of a matrix.
+        """
         return self._run("coin_occurrences", {"quantity": quantity, **options})
+
+    def incidence(self, **options: Unpack[ItemOptions]) -> pd.DataFrame:
+        """The 0/1 table, with a row a basket and a column an item. A cell that is not observed is NA."""
+        return incidence(self._data, options)
 
     def c_score(self, **options: Unpack[CScoreOptions]) -> DuckDBPyRelation:
         """Whether the items keep apart on the whole: the C-score, beside shuffles that keep both margins."""
@@ -54,9 +65,7 @@ class Baskets(PairMethods):
         return Baskets(shuffle(self._data, seed))
 
     def __repr__(self) -> str:
-        table, options = self._data.lines({})
-        basket, item = (identifier(options[name]) for name in ("basket", "item"))
-        query = f"SELECT count(DISTINCT {basket}), count(DISTINCT {item}) FROM {table}"
+        query = f"SELECT count(DISTINCT basket), count(DISTINCT item) FROM {self._data.cells({})}"
         [(baskets, items)] = self._data.engine.rows(query)
         given = "".join(f", {name}={value!r}" for name, value in self._data.options.items())
         return f"Baskets: {baskets:,} baskets of {items:,} items{given}"
@@ -64,7 +73,7 @@ class Baskets(PairMethods):
 
 def baskets(
     data: Any,
-    basket: str = "basket",
+    basket: str | Iterable[str] = "basket",
     item: str = "item",
     *,
     con: DuckDBPyConnection | None = None,
@@ -72,8 +81,10 @@ def baskets(
 ) -> Baskets:
     """Baskets from data in any shape. What is not given is taken from the data if obvious, with a warning that says so.
 
-    `data` is a path, a table name (with `con`), a DuckDB relation, a pandas, Polars or Arrow table, or a NumPy or
-    SciPy matrix. `shape` is "long" (a row for each `item` of each `basket`), "lists" (a line a basket, or several
+    `data` is a path, a table name (with `con`), a DuckDB relation, a pandas, Polars or Arrow table, a NumPy or SciPy
+    matrix, or a list, dictionary or Series of baskets. `basket` may be a list of columns.
+
+    `shape` is "long" (a row for each `item` of each `basket`), "lists" (a line a basket, or several
     items in each cell of `field`), "matrix" (a column an item) or "survey" (a column a question).
     per, weight, present, missing and max_basket_size hold for every analysis, unless a method is given its own.
     """
@@ -87,15 +98,14 @@ def baskets(
 def open_baskets(data: Any, con: DuckDBPyConnection | None, options: Mapping[str, Any]) -> BasketData:
     """What `baskets` holds."""
     given = {name: value for name, value in options.items() if value is not None}
-    basket, item = given.pop("basket", "basket"), given.pop("item", "item")
-    for name in given.keys() - BasketOptions.__annotations__.keys():
+    for name in given.keys() - {"basket", "item", *BasketOptions.__annotations__}:
         raise unknown("option", name, BasketOptions.__annotations__)
-    said = {name: given.pop(name) for name in ShapeOptions.__annotations__ if name in given}
+    layout = Layout.of(
+        {name: given.pop(name) for name in ("basket", "item", *ShapeOptions.__annotations__) if name in given}
+    )
     reading = {name: given.pop(name) for name in ReadOptions.__annotations__ if name in given}
-    said |= {name: texts(said[name]) for name in ("fields", "answers") if name in said}
-    said |= {"transpose": said.get("transpose") or None}
-    layout = Layout(basket=None if basket == "basket" else basket, item=None if item == "item" else item, **said)
     whole_lines = layout.possible_shapes() == ["lists"] and not layout.field
     if whole_lines and layout.sep:
-        reading["delimiter"] = layout.sep
+        reading["delimiter"] = layout.sep.strip() or layout.sep[0]
+    data = basket_table(data, [*(layout.basket or ["basket"]), layout.item or "item"])
     return BasketData(open_data(data, con, ragged=whole_lines, **reading), layout, given)

@@ -1,9 +1,9 @@
 """Series of events. It builds the queries behind `Events` and the command."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from coincide._base.errors import unknown, warn
+from coincide._base.errors import some, unknown, warn
 from coincide._base.sql import ascending, call, defaults, identifier, step, texts
 from coincide._engines.protocol import DataEngine
 
@@ -41,6 +41,8 @@ class EventData:
     def traits(self, options: Mapping[str, Any]) -> str:
         given = {**defaults("coin_eca"), **self.options, **{k: v for k, v in options.items() if v is not None}}
         chosen = {name: given[name] for name in given.keys() - {"focus", "test"}}
+        if isinstance(chosen["lag"], Iterable) and not isinstance(chosen["lag"], str):
+            chosen["lag"] = next(iter(chosen["lag"]))  # the traits do not depend on it
         traits = step("_coin_event_analysis", "traits", "_coin_input", options=chosen)
         return f"(WITH _coin_input AS (FROM {self._table}) FROM {traits})"
 
@@ -56,12 +58,13 @@ class EventData:
             """,
         )
         if clustered:
-            warn(f"Events cluster in {_listed(clustered)}, so the Poisson test is doubtful. Use the test waiting_time.")
+            warn(
+                f"Events cluster in {some(sorted(clustered))}, so the Poisson test is doubtful. Use the test "
+                "waiting_time."
+            )
         elif common:
-            warn(f"Events are not rare in {_listed(common)}, so the Poisson test is doubtful. Use the test shuffle.")
+            warn(
+                f"Events are not rare in {some(sorted(common))}, so the Poisson test is doubtful. Use the test shuffle."
+            )
         if pointless:
             warn("These times have no step, so a window of tolerance 0 has no length and no p-value. Give a tolerance.")
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(map(repr, sorted(names)[:3])) + (f" and {len(names) - 3:,} more series" if len(names) > 3 else "")

@@ -14,6 +14,7 @@ from coincide._base.sql import ascending, identifier, texts
 from coincide._input.datasets import open_data
 from coincide._input.events import EventLayout
 from coincide._input.reading.options import ReadOptions
+from coincide._input.reading.plain import event_table
 from coincide._output.network.objects import Network, Networks
 
 if TYPE_CHECKING:
@@ -95,6 +96,10 @@ def events(
     span: Sequence[Any] | None = None,
     step: Any = None,
     per: str | None = None,
+    ignore: Iterable[str] | None = None,
+    fill_down: bool = False,
+    exclude: Iterable[Any] | None = None,
+    names: str | None = None,
     con: DuckDBPyConnection | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Events:
@@ -103,7 +108,9 @@ def events(
     Long: rows are events, or time steps when `event` names a 0/1 column or `value` a column of measurements.
     A column a series: `fields` names them; without it and a series column, they are all but `time` and `per`.
     Measurements become events beyond a `quantile` (0.9 for `value`) or a `threshold`; these and `side` may be
-    dictionaries by field. With both `series` and `fields`, a series is called "station:field".
+    dictionaries by field. With both `series` and `fields`, a series is called "station:field". The one column of
+    dates is the time unless told; without any, each row of 0/1 columns is a time step. `data` may also be a
+    dictionary of each series' times.
     """
     options = {name: value for name, value in locals().items() if name not in ("data", "con", "reading")}
     return Events(open_events(data, con, options, reading))
@@ -113,9 +120,10 @@ def open_events(
     data: Any, con: DuckDBPyConnection | None, options: Mapping[str, Any], reading: Mapping[str, Any]
 ) -> EventData:
     """What `events` holds."""
-    columns = {name: options[name] for name in ("series", "time", "event", "value", "per")}
+    columns = {name: options[name] for name in ("series", "time", "event", "value", "per", "fill_down", "names")}
+    columns |= {name: texts(options[name]) for name in ("fields", "ignore", "exclude")}
     cut = {name: options[name] for name in ("quantile", "threshold", "side", "strict")}
-    dataset = open_data(data, con, **reading)
-    lines = dataset.events(EventLayout(**columns, fields=texts(options["fields"]), cut=cut))
+    dataset = open_data(event_table(data, options["time"]), con, **reading)
+    lines = dataset.events(EventLayout(**columns, cut=cut))
     axis = {"span": texts(options["span"]), "step": options["step"]}
     return EventData(dataset.engine, lines.table, {**lines.columns, **axis})

@@ -1,4 +1,4 @@
-"""A measure of every pair as a square table."""
+"""Results as wide tables: a measure of every pair, and the baskets themselves."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from coincide._analyses.pair_data import PairData
+from coincide._analyses.pair_data import BasketData, PairData
 from coincide._base.errors import CoincideError, unknown
 from coincide._base.sql import ascending, identifier, measure_names, taken_by
 
@@ -66,3 +66,28 @@ def square_matrix(data: PairData, measure: str, distance: bool, options: Mapping
     matrix = cells.unstack("item_b").reindex(index=pd.MultiIndex.from_frame(items), columns=labels)
     matrix = matrix.rename_axis(index=[per, None], columns=None)
     return matrix if per else matrix.droplevel(0)
+
+
+def incidence(data: BasketData, options: Mapping[str, Any]) -> pd.DataFrame:
+    """See `Baskets.incidence`."""
+    import numpy as np
+    import pandas as pd
+
+    cells, per = data.cells(options), data.per(options)
+    items = data.engine.fetch(f"SELECT DISTINCT item {data.query('coin_items', options)} ORDER BY item ASC")["item"]
+    rows = data.engine.fetch(f"SELECT DISTINCT grp, basket FROM {cells} ORDER BY {ascending('grp', 'basket')}")
+    if len(rows) * len(items) > MAX_CELLS:
+        raise CoincideError(
+            f"A table of {len(rows):,} baskets x {len(items):,} items is too large. Keep the frequent items with "
+            "max_items or min_item_count."
+        )
+    marks = data.engine.fetch(
+        f"SELECT grp, basket, item, coalesce(bool_or(present)::INTEGER, -1) AS mark FROM {cells} GROUP BY grp, basket, "
+        "item"
+    )
+    marks = marks[marks["item"].isin(items)].merge(rows.reset_index(), on=["grp", "basket"])
+    table = np.zeros((len(rows), len(items)), np.int8)
+    table[marks["index"], pd.Index(items).get_indexer(marks["item"])] = marks["mark"]
+    index = pd.MultiIndex.from_frame(rows, names=[per, "basket"]) if per else pd.Index(rows["basket"])
+    frame = pd.DataFrame(table, index, list(items))
+    return frame.astype("Int8").mask(frame < 0) if (table < 0).any() else frame

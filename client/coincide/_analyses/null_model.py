@@ -2,7 +2,7 @@
 
 from coincide._analyses.pair_data import BasketData
 from coincide._base.options import checked_seed
-from coincide._base.sql import ascending, defaults, step
+from coincide._base.sql import ascending
 from coincide._input.datasets import open_data
 from coincide._input.shapes.layout import Layout
 
@@ -13,14 +13,13 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
 
     from coincide_extension._curveball import trade_items
 
-    table, options = data.lines({})
+    _, options = data.lines({})
     cells = data.dataset.collect(f"""
-        WITH _coin_input AS (FROM {table})
         SELECT grp, basket, item, weight, min(class) AS class, bool_or(present)::INTEGER AS present,
             dense_rank() OVER (ORDER BY {ascending("grp")}) AS group_id,
             dense_rank() OVER (ORDER BY {ascending("grp", "basket")}) AS basket_id,
             dense_rank() OVER (ORDER BY {ascending("item")}) AS item_id
-        FROM {step("_coin_lines", "_coin_input", options={**defaults("coin_items"), **options})}
+        FROM {data.cells({})}
         GROUP BY grp, basket, item, weight
         ORDER BY {ascending("basket_id", "item_id")}
     """)
@@ -37,4 +36,4 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
         lines, kept["across"] = lines.append_column("_class", cells["class"].take(origin)), "_class"
     if kept["per"]:
         lines = lines.append_column(kept["per"], cells["grp"])
-    return BasketData(open_data(lines, None), Layout("long", "basket", "item"), kept)
+    return BasketData(open_data(lines, None), Layout("long", ["basket"], "item"), kept)

@@ -4,14 +4,20 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 from coincide._base.errors import CoincideError, warn
-from coincide._base.sql import ascending, call, defaults, identifier, literal, measure_names, parameters, step, texts
+from coincide._base.sql import ascending, call, defaults, identifier, measure_names, parameters, step, texts
 from coincide._engines.protocol import DataEngine
+from coincide._input import relabel
 from coincide._input.datasets import Dataset
 from coincide._input.lines import Lines
 from coincide._input.shapes.layout import Layout
 from coincide._input.shapes.reshape import ROLES
 
 _NEED_BASKETS = [("baseline", "basket_size"), ("test", "shuffle"), ("test", "kish")]
+_MISSING = {
+    "pairwise": "not observed. For absent: --missing absent",
+    "listwise": "not observed, which leaves their baskets out (--missing listwise).",
+    "absent": "absent (--missing absent).",
+}
 _MOST_CROWDING = 1.2
 COUNTS = "n_ab, n_a, n_b, n"
 STRONGEST_FIRST = ascending("log10_p", "n_ab DESC", "item_a", "item_b")
@@ -30,6 +36,9 @@ class PairData(Protocol):
     def caveat(self, options: Mapping[str, Any]) -> str | None:
         """A sentence for tests that take baskets as alike when these are not."""
 
+    def traits(self, options: Mapping[str, Any]) -> str | None:
+        """A query of each item's `name` and what else is known of it, if anything is."""
+
 
 class BasketData:
     """Baskets in any shape. `options` hold for every query that is not given its own."""
@@ -37,23 +46,34 @@ class BasketData:
     def __init__(self, dataset: Dataset, layout: Layout, options: Mapping[str, Any]) -> None:
         self.dataset, self.engine, self._layout = dataset, dataset.engine, layout
         self.options = self._resolved(options)
-        for name in filter(None, (layout.basket, layout.item, layout.field)):
-            dataset.column(name)
+        if not layout.field:  # whose objects may have keys of their own
+            roles = [self.options.get(role) for role in ("per", "weight", "present")]
+            for name in filter(None, (*(layout.basket or ()), layout.item, layout.names, *roles)):
+                dataset.column(name)
         self._lines: dict[frozenset[tuple[str, str]], Lines] = {}
         self._crowding: dict[str, float | None] = {}
 
-    def lines(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
-        """The data in long form, read once for each choice of columns, and all the options for a macro."""
+    def read(self, options: Mapping[str, Any]) -> Lines:
+        """The data in long form, read once for each choice of columns."""
         given = {**self.options, **self._resolved(options)}
-        roles = {role: given.pop(role) for role in ROLES if role in given}
+        roles = {role: given[role] for role in ROLES if role in given}
         if (key := frozenset(roles.items())) not in self._lines:
             self._lines[key] = self.dataset.baskets(self._layout, roles)
-        return self._lines[key].table, {**self._lines[key].columns, **given}
+        return self._lines[key]
+
+    def lines(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+        """The name of those lines, and all the options for a macro."""
+        lines, given = self.read(options), {**self.options, **self._resolved(options)}
+        return lines.table, {**lines.columns, **{name: given[name] for name in given if name not in ROLES}}
 
     def query(self, macro: str, options: Mapping[str, Any]) -> str:
         table, given = self.lines(options)
         if given.get("focus"):
-            self._note_unknown_focus(table, given["item"], given["focus"])
+            given["focus"] = relabel.find(self.engine, table, given["item"], given["focus"], "focus")
+        if "min_count" in defaults(macro):
+            self.read(options).require_pairs()
+        if unobserved := self.read(options).unobserved:
+            warn(f"Taking the {unobserved} as {_MISSING.get(given.get('missing', ''), _MISSING['pairwise'])}")
         if macro in ("coin_pairs", "coin_affinity") and (caveat := self.caveat(options)):
             warn(caveat)
         for name in (given.keys() & self.options.keys()) - defaults(macro).keys():
@@ -62,12 +82,17 @@ class BasketData:
             del given[name]
         return "FROM " + call(macro, table, **given)
 
-    def caveat(self, options: Mapping[str, Any]) -> str | None:
+    def cells(self, options: Mapping[str, Any]) -> str:
+        """The lines as the macros count them, as a subquery: grp, basket, item, weight, class and present."""
         table, given = self.lines(options)
+        lines = step("_coin_lines", "_coin_input", options={**defaults("coin_items"), **given})
+        return f"(WITH _coin_input AS (FROM {table}) FROM {lines})"
+
+    def caveat(self, options: Mapping[str, Any]) -> str | None:
+        _, given = self.lines(options)
         if given.get("baseline") or given.get("weight") or given.get("test") == "shuffle":
             return None
-        lines = step("_coin_lines", "_coin_input", options={**defaults("coin_items"), **given})
-        query = f"WITH _coin_input AS (FROM {table}), lines AS (FROM {lines}) FROM _coin_crowding('lines')"
+        query = f"WITH lines AS {self.cells(options)} FROM _coin_crowding('lines')"
         if query not in self._crowding:
             [(self._crowding[query],)] = self.engine.rows(query)
         if (crowding := self._crowding[query] or 0) <= _MOST_CROWDING:
@@ -78,22 +103,24 @@ class BasketData:
         )
 
     def per(self, options: Mapping[str, Any]) -> str | None:
-        return {**self.options, **self._resolved(options)}.get("per")
+        return self.read(options).columns.get("per")
 
-    def _resolved(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        """Options with columns as the data spells them, and focus items as text."""
-        resolved = {name: value for name, value in options.items() if value is not None}
-        for name in resolved.keys() & set(ROLES) - {"across"}:  # a survey's `field` is no column
-            resolved[name] = self.dataset.column(resolved[name])
-        if "focus" in resolved:
-            resolved["focus"] = texts(resolved["focus"])
-        return resolved
+    def traits(self, options: Mapping[str, Any]) -> str | None:
+        lines = self.read(options)
+        if not lines.traits:
+            return None
+        item, traits = (
+            identifier(lines.columns["item"]),
+            (f"min({column}) AS {name}" for name, column in lines.traits.items()),
+        )
+        return f"SELECT {item}::VARCHAR AS name, {', '.join(traits)} FROM {lines.table} GROUP BY {item}"
 
-    def _note_unknown_focus(self, table: str, item: str, focus: list[str]) -> None:
-        text = f"{identifier(item)}::VARCHAR"
-        query = f"SELECT DISTINCT {text} AS name FROM {table} WHERE list_contains({literal(focus)}, {text})"
-        if missing := sorted(set(focus) - {name for (name,) in self.engine.rows(query)}):
-            warn(f"No item is called {', '.join(map(repr, missing))}. focus takes names exactly as `items` lists them.")
+    @staticmethod
+    def _resolved(options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options that are given, with focus items as text."""
+        return {
+            name: texts(value) if name == "focus" else value for name, value in options.items() if value is not None
+        }
 
 
 class CountData:
@@ -147,3 +174,6 @@ class CountData:
 
     def caveat(self, options: Mapping[str, Any]) -> None:
         """Counts do not tell the sizes of their baskets."""
+
+    def traits(self, options: Mapping[str, Any]) -> None:
+        """Nor anything of their items."""

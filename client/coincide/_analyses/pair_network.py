@@ -13,7 +13,7 @@ from coincide._base.sql import ascending, defaults, literal, measure_names, take
 from coincide._output.network.objects import Network, Networks
 
 DEFAULT_WHERE = "n_ab > expected AND q_value <= 0.05"
-_DEGREES = ("conditional_degree", "probable_degree")
+_BY_DISTRIBUTION = ("conditional_degree", "probable_degree", "confidence_upper")
 _ONE_WAY = {"confidence_ab", "confidence_ba", "conviction", "zhang", "probable_degree"}
 # On the scale of log10_p. A test for attraction says nothing of how strongly a pair avoids; G-squared does.
 _EVIDENCE = "CASE WHEN n_ab < expected THEN least(log10_p, -{} / (2 * ln(10))) ELSE log10_p END"
@@ -28,7 +28,8 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
     named = conditions | {str(v).lower() for name, v in network_options.items() if name.startswith("link_")}
     affinity = _affinity_columns(options)
     asked = options.get("measures") or defaults("coin_pairs")["measures"]
-    extra = [name for name in (*measure_names(), *_DEGREES) if name in named]
+    extra = [name for name in (*measure_names(), *_BY_DISTRIBUTION) if name in named]
+    extra += ["count_interval"] * bool(named & {"count_low", "count_high", "count_critical"})
     options["measures"] = [*([asked] if isinstance(asked, str) else asked), "expected", *extra, "_offset"]
     if not options.get("directed") and len(one_way := conditions & _ONE_WAY) == 1:
         warn(f"{one_way.pop()} depends on which item comes first. To try both orders, use directed.")
@@ -37,9 +38,10 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
     added = "".join(f", {value} AS {name}" for name, value in affinity.items() if name in named)
     pairs = data.query("coin_pairs", options)
     evidence = _EVIDENCE.format(_SHORTFALL if follows_baseline("expected", options) else f"coin_llr({COUNTS})")
+    nodes = f"SELECT item::VARCHAR AS name, * EXCLUDE (item, n) {items}"
     candidates = Candidates(
         engine=data.engine,
-        nodes=f"SELECT item::VARCHAR AS name, * EXCLUDE (item, n) {items}",
+        nodes=f"FROM ({nodes}) LEFT JOIN ({traits}) USING (name)" if (traits := data.traits(options)) else nodes,
         links=f"SELECT item_a::VARCHAR AS source, item_b::VARCHAR AS target, *{added}, {evidence} AS _p {pairs}",
         hidden=("item_a", "item_b", "_p", "_offset"),
         strongest=ascending("_p", "n_ab DESC", "source", "target"),

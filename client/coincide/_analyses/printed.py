@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from coincide._base.errors import CoincideError, unknown
-from coincide._base.sql import call, defaults, identifier, measure_names, texts
+from coincide._base.sql import call, defaults, identifier, listed_by, measure_names, texts
 
 _ANALYSES = ("items", "counts", "metrics", "occurrences")
 _COLUMNS = ("basket", "item", "per", "weight", "present", "quantity", "across")
@@ -13,7 +13,7 @@ _COUNTS = ("n_ab", "n_a", "n_b", "n", "n_item")
 
 def to_sql(
     table: str,
-    basket: str = "basket",
+    basket: str | Iterable[str] = "basket",
     item: str = "item",
     *,
     dialect: str,
@@ -35,7 +35,7 @@ def to_sql(
     if "focus" in options:
         options["focus"] = texts(options["focus"])
     named = {**defaults(macro), **options}
-    engine = Warehouse(table, (named[role] for role in _COLUMNS if named.get(role)), dialect)
+    engine = Warehouse(table, (name for role in _COLUMNS for name in texts(named.get(role) or ()) or ()), dialect)
     wanted = texts(measures) or (measure_names() if analysis == "metrics" else [])
     _refuse(engine.dialect, macro, wanted, options)
 
@@ -68,7 +68,7 @@ def _refuse(dialect: str, macro: str, measures: list[str], options: dict[str, An
         ):
             raise CoincideError(f"{name} needs a distribution, which {dialect} SQL cannot express. {elsewhere}")
     for name in measures:
-        if name.endswith("_degree"):
+        if name in listed_by("_coin_measure_names"):
             raise CoincideError(f"{name} needs a distribution, which {dialect} SQL cannot express. {elsewhere}")
         if name not in measure_names():
             raise unknown("measure", name, measure_names())

@@ -1,11 +1,14 @@
 """The root exception, and DuckDB's errors in its terms."""
 
+import importlib
 import re
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
+from typing import Any
 
 import duckdb
 
@@ -22,8 +25,33 @@ class CoincideWarning(UserWarning):
     """Something that was assumed, left out or is doubtful. The command line prints these as notes."""
 
 
+_QUIET = ContextVar("quiet", default=False)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Give no notes, while a reading is only tried."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
+def counted(count: int, what: str = "row") -> str:
+    return f"{count:,} {what}{'s' * (count != 1)}"
+
+
+def some(names: Iterable[object], most: int = 3) -> str:
+    """The first few names, and how many more there are."""
+    every = list(names)
+    return ", ".join(map(repr, every[:most])) + (f" and {len(every) - most:,} more" if len(every) > most else "")
+
+
 def warn(message: str) -> None:
     """Warn, pointing at the user's own line."""
+    if _QUIET.get():
+        return
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("coincide."):
         level, frame = level + 1, frame.f_back
@@ -60,3 +88,13 @@ def translated(sql: str | None = None) -> Iterator[None]:
             raise KeyboardInterrupt from None
         message = re.sub(r"^(Invalid Input|Binder) Error: ", "", str(error))
         raise CoincideError(re.split(r"\n+LINE \d+:", message)[0].strip(), sql=sql) from error
+
+
+def library(name: str, what: str) -> Any:
+    """An optional package that reads `what`."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise CoincideError(
+            f"Reading {what} needs one more package. Run: pip install {name.replace('_', '-')}"
+        ) from None

@@ -23,6 +23,12 @@ class ShapeOptions(TypedDict, total=False):
     threshold: float | None
     transpose: bool
     answers: Iterable[Any] | None
+    blank: str | None
+    labels: bool
+    ignore: Iterable[str] | None
+    fill_down: bool
+    exclude: Iterable[Any] | None
+    names: str | None
 
 
 class ItemOptions(DataOptions, total=False):

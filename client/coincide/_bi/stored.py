@@ -8,6 +8,7 @@ import hashlib
 import json
 import os
 import re
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -82,7 +83,9 @@ def _transaction(database: str | os.PathLike[str], for_macros: bool) -> Iterator
             f"Give the path of a DuckDB file, not a {type(database).__name__}, and close the file first."
         )
     if not (path := Path(database).expanduser()).is_file():
-        raise CoincideError(f"There is no file {str(path)!r}. To create one: coincide sql {path} 'SELECT 1' --write")
+        raise CoincideError(
+            f"There is no file {str(path)!r}. To create one: coincide sql {shlex.quote(str(path))} 'SELECT 1' --write"
+        )
     with translated(), duckdb.connect() as con:
         attach = f"ATTACH {literal(str(path))} AS _coin_file (TYPE duckdb"
         con.execute(f"{attach})")

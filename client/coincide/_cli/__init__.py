@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import coincide
-from coincide._cli import alpha, baskets, demo, eca, network, query, serve, stored
-from coincide._cli.flags import Command
+from coincide._cli import alpha, baskets, demo, eca, inspect, network, query, serve, stored
+from coincide._cli.flags import Command, Repeats
 from coincide._cli.terminal import report, show_notes, use_utf8
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 _COMMANDS: tuple[Command, ...] = (
     demo.demo,
+    inspect.inspect,
     *baskets.COMMANDS,
     alpha.alpha,
     network.network,
@@ -31,7 +32,7 @@ _COMMANDS: tuple[Command, ...] = (
     serve.serve,
 )
 for command in _COMMANDS:
-    app.command()(command)
+    app.command(cls=Repeats)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -11,7 +11,7 @@ from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import CoincideError
 from coincide._base.options import DataOptions, ShapeOptions
 from coincide._base.sql import ascending, defaults
-from coincide._cli.flags import Command, split_commas, take, with_flags
+from coincide._cli.flags import Command, several, split_commas, take, with_flags
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
 from coincide._cli.plots import plot_baskets, plot_flags, write_plot
 from coincide._cli.reading import READ_FLAGS, reading_options
@@ -22,7 +22,7 @@ File = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="The data: CSV, Parquet, JSON, Excel, SPSS, Stata or DuckDB. - is standard input.",
+        help="The data: CSV, Parquet, JSON, Excel, SPSS, Stata, SAS or DuckDB. - is standard input.",
         show_default=False,
     ),
 ]
@@ -32,7 +32,12 @@ ESSENTIAL = ("item", "n_item", "item_a", "item_b", "n_ab", "lift", "alpha", "alp
 
 
 # The flags that describe FILE.
-INPUT_FLAGS = {**dict.fromkeys(ShapeOptions.__annotations__), "transpose": False, "n_items": None, **READ_FLAGS}
+INPUT_FLAGS = {
+    **dict.fromkeys(ShapeOptions.__annotations__),
+    **dict.fromkeys(["transpose", "labels", "fill_down"], False),
+    "n_items": None,
+    **READ_FLAGS,
+}
 
 
 class Opened(NamedTuple):
@@ -42,7 +47,8 @@ class Opened(NamedTuple):
 
 def open_file(file: str, options: dict[str, Any], output_flags: dict[str, Any]) -> Opened:
     """Read FILE, using up the options that describe it."""
-    options |= {name: split_commas(options[name]) for name in ("measures", "fields", "answers") if name in options}
+    options |= {name: split_commas(options[name]) for name in ("measures", "answers") if name in options}
+    options["basket"] = several(options["basket"])
     reading = reading_options(options, output_flags)
     if (n_items := options.pop("n_items")) is not None:
         counts = CountData(open_data(file, None, **reading), n_items, options.pop("per"))
@@ -50,7 +56,7 @@ def open_file(file: str, options: dict[str, Any], output_flags: dict[str, Any]) 
         return Opened(counts, coincide.Counts(counts))
     described = take(options, ["basket", "item", "across", *DataOptions.__annotations__, *ShapeOptions.__annotations__])
     data = open_baskets(file, None, described | reading)
-    with_progress(lambda: data.lines({}))
+    with_progress(lambda: data.read(take(dict(options), ["quantity"])))
     return Opened(data, coincide.Baskets(data))
 
 
@@ -59,14 +65,14 @@ def _drop_defaults(options: dict[str, Any], usual: dict[str, Any]) -> None:
 
 
 def _emit(name: str, table: str, dialect: str, options: dict[str, Any]) -> None:
-    if name not in ("items", "counts", "pairs", "affinity"):
+    if name not in ("items", "counts", "occurrences", "pairs", "affinity"):
         raise CoincideError(f"{name} needs the baskets in one process, which {dialect} SQL cannot do. Export them.")
     if name == "affinity":
         raise CoincideError(
             f"affinity needs a distribution, which {dialect} SQL cannot express. Emit counts, save their result, and "
             "run: coincide affinity counts.csv --n-items N"
         )
-    measures = split_commas(options.pop("measures", None))
+    measures, options["basket"] = split_commas(options.pop("measures", None)), several(options["basket"])
     _drop_defaults(options, {**defaults(f"coin_{name}"), **INPUT_FLAGS, **OUTPUT_FLAGS})
     for flag in options.keys() & {*INPUT_FLAGS, *OUTPUT_FLAGS}:
         raise CoincideError(
@@ -103,7 +109,7 @@ def _command(name: str, order: str) -> Command:
         if plot.get("plot"):
             write_plot(with_progress(lambda: plot_baskets(face, name, plot, options)), plot["plot"])
         query = with_progress(lambda: data.query(macro, options))
-        output.send(data.engine, query, name=name, order=order, essential=ESSENTIAL, per=data.per({}))
+        output.send(data.engine, query, name=name, order=order, essential=ESSENTIAL, per=data.per(options))
 
     command.__name__, command.__doc__ = (
         name.replace("_", "-"),
@@ -115,6 +121,7 @@ def _command(name: str, order: str) -> Command:
 COMMANDS = [
     _command("items", ascending("n_item DESC", "item")),
     _command("counts", ascending("n_ab DESC", "item_a", "item_b")),
+    _command("occurrences", ascending("n_ab DESC", "item_a", "item_b")),
     _command("pairs", STRONGEST_FIRST),
     _command("affinity", STRONGEST_FIRST),
     _command("c_score", ascending("p_value")),

@@ -19,7 +19,7 @@ from coincide._cli.terminal import with_progress
 from coincide._engines.local import DuckDB
 
 _LAYOUT_FLAGS = {name: default for name, default in keyword_defaults(coincide.events).items() if name != "con"}
-_ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precursor", "q_trigger")
+_ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precursor", "q_trigger", "lag")
 
 
 @with_flags(
@@ -46,7 +46,8 @@ def eca(file: File, **options: Any) -> None:
         protect_input(path, file, options["nodes"])
     layout = take(options, _LAYOUT_FLAGS)
     layout.update({name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")})
-    layout["fields"] = split_commas(layout["fields"])
+    if "," in options["lag"]:
+        options["lag"] = split_commas([options["lag"]])
     data = open_events(file, None, layout, reading_options(options, flags))
     events = coincide.Events(data)
     if is_network_file(flags["output"]):
@@ -57,14 +58,16 @@ def eca(file: File, **options: Any) -> None:
     take(options, {*NETWORK_FLAGS, "shape"} - {"seed"})
     result = with_progress(lambda: cast(DuckDB, data.engine).keep(data.query("coin_eca", options)))
     with_progress(lambda: data.doubt(options))
-    order = f"{STRONGEST_FIRST}, {ascending('series_a', 'series_b')}"
+    order = f"{STRONGEST_FIRST}, {ascending('series_a', 'series_b', *['lag'] * isinstance(options['lag'], list))}"
     output.send(data.engine, f"FROM {result}", name="eca", order=order, essential=_ESSENTIAL, per=data.per)
     if plot:
         shown = f"FROM {result} WHERE ({output.where or 'true'}\n) ORDER BY {order}"
-        first = data.engine.rows(f"SELECT series_a::VARCHAR, series_b::VARCHAR {shown} LIMIT 1")
+        first = data.engine.rows(f"SELECT series_a::VARCHAR, series_b::VARCHAR, * {shown} LIMIT 1")
         if not first:
             raise CoincideError("There is no pair to plot. Check the columns and loosen the filters.")
-        write_plot(events.plot(*first[0], **take(options, WindowOptions.__annotations__)), plot)
+        if isinstance(options["lag"], list):
+            options["lag"] = first[0][-1]
+        write_plot(events.plot(*first[0][:2], **take(options, WindowOptions.__annotations__)), plot)
 
 
 def _by_field(values: list[str] | None) -> Any:

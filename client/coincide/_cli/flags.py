@@ -1,18 +1,22 @@
 """Makes flags. An option of a macro has its name, default and help from the macro, and its type from `options`."""
 
 import inspect
-from collections import ChainMap
+from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from itertools import pairwise
 from typing import Annotated, Any, get_args, get_origin, is_typeddict
 
 import typer
+from typer.core import TyperCommand
 
 from coincide._base import options as declared
 from coincide._cli.flag_help import FLAGS, Flag
+from coincide._cli.terminal import report
 from coincide_sql import _macros
 
 Command = Callable[..., None]
+_BETWEEN = "\0"  # no argument can hold it
 
 
 @cache
@@ -59,6 +63,34 @@ def with_flags(flags: Mapping[str, Any], *macros: str, **own: Flag) -> Callable[
         return command
 
     return decorate
+
+
+class Repeats(TyperCommand):
+    """A flag that takes one value would silently keep its last. --basket keeps them all, and the others get a note."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, order = self.make_parser(ctx).parse_args(list(args))
+        for parameter, count in Counter(order).items():
+            if count > 1 and not parameter.multiple and not getattr(parameter, "is_flag", False):
+                if parameter.name == "basket":
+                    names = [
+                        after if word == "--basket" else word[9:]
+                        for word, after in pairwise([*args, ""])
+                        if word.partition("=")[0] == "--basket"
+                    ]
+                    args = [*args, "--basket", _BETWEEN.join(names)]
+                else:
+                    report(
+                        "Note",
+                        f"{parameter.opts[0]} is given {count} times, and only the last counts: "
+                        f"{values[parameter.name]}",
+                    )
+        return super().parse_args(ctx, args)
+
+
+def several(value: str) -> str | list[str]:
+    """The values of a flag that `Repeats` has joined."""
+    return value.split(_BETWEEN) if _BETWEEN in value else value
 
 
 def keyword_defaults(function: Callable[..., Any]) -> dict[str, Any]:

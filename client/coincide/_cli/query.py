@@ -1,6 +1,7 @@
 """The `sql` command."""
 
 import codecs
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -51,7 +52,7 @@ def sql(
     output = Output(**take(options, OUTPUT_FLAGS))
     database, text = (words[0] if len(words) == 2 else None), words[-1]
     if not database and text.lower().endswith((".duckdb", ".db")):
-        raise CoincideError(f'The query is missing. Try: coincide sql {text} "SHOW TABLES"')
+        raise CoincideError(f'The query is missing. Try: coincide sql {shlex.quote(text)} "SHOW TABLES"')
     if database and not write and not Path(database).expanduser().is_file():
         raise CoincideError(f"There is no file {database!r}. To create it, add --write.")
     script = _piped() if text == "-" else text

@@ -9,11 +9,13 @@ from duckdb import DuckDBPyConnection
 
 from coincide._base.errors import CoincideError, column_among
 from coincide._engines.protocol import DataEngine
-from coincide._input.events import EventLayout, long_events, read_events
+from coincide._input.event_guess import guessed_events
+from coincide._input.events import EventLayout, long_events
 from coincide._input.lines import Lines
 from coincide._input.shapes.guess import by_name
 from coincide._input.shapes.layout import Layout
-from coincide._input.shapes.reshape import long_columns, long_form
+from coincide._input.shapes.long import long_columns, resolved_roles
+from coincide._input.shapes.reshape import long_form
 from coincide._input.source import Source
 
 if TYPE_CHECKING:
@@ -69,7 +71,7 @@ class Local:
         return long_form(self._source, layout, roles)
 
     def events(self, layout: EventLayout) -> Lines:
-        return read_events(self._source, layout)
+        return guessed_events(self._source, layout)
 
     def counts(self, labels: Sequence[str], numbers: Sequence[str]) -> str:
         table = self._source.typed(labels=["item_a", "item_b", *labels], numbers=[*_COUNTS, *numbers]).name
@@ -93,13 +95,15 @@ class Distributed:
 
     def baskets(self, layout: Layout, roles: Mapping[str, str]) -> Lines:
         _require_long("long" in layout.possible_shapes())
-        roles = {role: self.column(name) for role, name in roles.items()}
+        _refuse_changes(layout)
+        roles = resolved_roles(roles, self.columns, self.column)
         free = [name for name in self.columns if name not in roles.values()]
-        return Lines(self._table, long_columns(self.columns, *by_name(free, layout), roles))
+        return Lines(self._table, long_columns(self.columns, by_name(free, layout), roles))
 
     def events(self, layout: EventLayout) -> Lines:
         layout = layout.resolved(self.columns, self.column)
         _require_long(layout.is_long)
+        _refuse_changes(layout)
         return long_events(self.engine, self._table, layout)
 
     def counts(self, labels: Sequence[str], numbers: Sequence[str]) -> str:
@@ -115,3 +119,11 @@ def _require_long(is_long: bool) -> None:
             "On Spark, data must be in long form already: a row for each item of a basket, or for each event or "
             "0/1 time step. Reshape it first, with explode or unpivot."
         )
+
+
+def _refuse_changes(layout: Layout | EventLayout) -> None:
+    for name in ("exclude", "names", "fill_down", "ignore"):
+        if getattr(layout, name):
+            raise CoincideError(
+                f"{name} does not run on Spark, where data is taken as it is. Change the DataFrame first."
+            )

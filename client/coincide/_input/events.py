@@ -7,7 +7,9 @@ from typing import Any
 from coincide._base.errors import CoincideError, warn
 from coincide._base.sql import call, identifier, literal
 from coincide._engines.protocol import DataEngine
+from coincide._input import relabel
 from coincide._input.lines import Lines
+from coincide._input.shapes.layout import chosen_columns
 from coincide._input.source import Source
 
 
@@ -22,6 +24,10 @@ class EventLayout:
     fields: list[str] | None
     per: str | None
     cut: Mapping[str, Any]
+    ignore: list[str] | None = None
+    fill_down: bool = False
+    exclude: list[str] | None = None
+    names: str | None = None
 
     def resolved(self, columns: Collection[str], column: Callable[[str], str]) -> "EventLayout":
         """Checked, with the columns as the table spells them."""
@@ -56,25 +62,50 @@ def long_events(engine: DataEngine, table: str, layout: EventLayout) -> Lines:
 
 def read_events(source: Source, layout: EventLayout) -> Lines:
     layout = layout.resolved(source.columns, source.column)
-    series, time, event, value, fields, per, cut = vars(layout).values()
-    keys = [name for name in (series, per) if name]
-    if layout.is_long:
-        typed = source.typed(labels=keys, times=[time], flags=[event] if event else [], required=[series])
-        return long_events(source.db, typed.name, layout)
+    lines = _long(source, layout) if layout.is_long else _wide(source, layout)
+    table, series = lines.table, lines.columns["series"]
+    if layout.names:
+        table = relabel.named(source.db, table, series, source.column(layout.names))
+    if layout.exclude:
+        table = relabel.excluded(source.db, table, series, layout.exclude)
+    return replace(lines, table=table)
 
-    names = [value] if value else [source.column(name) for name in fields or ()]
+
+def _keyed(table: Source, layout: EventLayout, needed: list[str]) -> Source:
+    if layout.fill_down and (keys := [name for name in (layout.series, layout.per) if name]):
+        table = table.filled_down(keys)
+    return table.without_blanks(needed, " If a blank repeats the cell above, give --fill-down" * bool(layout.series))
+
+
+def _long(source: Source, layout: EventLayout) -> Lines:
+    typed = source.typed(
+        labels=filter(None, [layout.series, layout.per]),
+        times=[layout.time],
+        flags=filter(None, [layout.event]),
+        others=filter(None, [layout.names]),
+    )
+    return long_events(source.db, _keyed(typed, layout, [str(layout.series)]).name, layout)
+
+
+def _wide(source: Source, layout: EventLayout) -> Lines:
+    series, time, value, per, cut = layout.series, layout.time, layout.value, layout.per, layout.cut
+    if layout.names:
+        raise CoincideError("--names needs a row an event or a time step. Use --derive to rename measured series.")
+    ignored = chosen_columns(layout.ignore or (), source.columns)
+    names = [value] if value else chosen_columns(layout.fields or ["*"], source.columns)
+    names = [name for name in names if name not in (time, per, series, *ignored)]
     if not names:
-        names = [name for name in source.columns if name not in (time, per, series)]
-        if not names:
-            raise CoincideError(
-                f"The table has times ({time!r}) and no series. Events are compared between series: add a column "
-                "that names each event's series, or a 0/1 column for each series."
-            )
+        raise CoincideError(
+            f"The table has times ({time!r}) and no series. Events are compared between series: add a column "
+            "that names each event's series, or a 0/1 column for each series."
+        )
+    if not value and not layout.fields:
         warn(
             f"Taking each of the {len(names):,} other columns as a series. If one names the series, give it as series."
         )
     _check_fields(cut, names)
-    typed = source.typed(labels=keys, times=[time], flags=names, required=[*keys[:1], time] if series else [time])
+    typed = source.typed(labels=filter(None, [series, per]), times=[time], flags=names)
+    typed = _keyed(typed, layout, [series, time] if series else [time])
     alike: dict[str, list[str]] = {}
     for name in names:
         own = {key: _for_field(setting, name) for key, setting in cut.items()}

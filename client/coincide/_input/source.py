@@ -4,27 +4,29 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from duckdb import DuckDBPyConnection
 
-from coincide._base.errors import CoincideError, unknown
+from coincide._base.errors import CoincideError, counted, unknown, warn
 from coincide._base.sql import identifier, literal
 from coincide._engines.borrowed import Borrowed
 from coincide._engines.local import DuckDB
 from coincide._input.reading import formats, frames
-from coincide._input.reading.convert import Conversion, note_labels
+from coincide._input.reading.convert import Conversion, holds_numbers
+from coincide._input.reading.derived import Derived, steps_of
 from coincide._input.reading.grid import Grid
-from coincide._input.reading.numbers import MISSING, flag_sql, marks_shown, readings
+from coincide._input.reading.numbers import marks_shown
 from coincide._input.reading.options import ReadOptions, checked
 from coincide._input.reading.tables import SqlTable, Table
 from coincide._input.reading.text import TextFile
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
 
 class Source:
@@ -33,44 +35,66 @@ class Source:
     def __init__(
         self, data: Any, con: DuckDBPyConnection | None = None, *, ragged: bool = False, **options: Unpack[ReadOptions]
     ) -> None:
-        self._options = checked(options)
+        self.options = checked(options)
         theirs = None if con is None else Borrowed(con)
         self.db = theirs or DuckDB()
-        self.path: Path | None = None
-        self.folder = Path()
+        self.given: str | None = None  # the file, as the user named it
+        self.folder, self.format = Path(), "table"
+        self.labels: Mapping[str, str] = {}
         self.triplets: Source | None = None
         self.shape: tuple[int, int] | None = None
         self._parent: Source | None = None
         self._table: Table
         if isinstance(data, str | os.PathLike):
-            self._table = self._open(os.fspath(data), ragged, theirs if isinstance(data, str) else None)
+            opened = self._open(os.fspath(data), ragged, theirs if isinstance(data, str) else None)
+            self._table, self.format, self.labels = opened
         elif frames.is_matrix(data):
             self._table = SqlTable(self.db, self.db.register(frames.triplets(data)))
             self.triplets, self.shape = self._over(self.name), data.shape
         else:
             self._table = frames.frame_table(self.db, data)
-        self.has_header = self._table.layout.has_header if isinstance(self._table, Grid) else True
-        self.is_ragged = isinstance(self._table, Grid) and self._table.layout.is_ragged
+        self._derive()
 
-    def as_ragged(self) -> Source:
-        """The same file as a basket a line, so that its first line is neither a header nor a title."""
-        if not isinstance(self._table, Grid) or self.is_ragged:
+    def _derive(self) -> None:
+        """Apply `derive` and `rows`. What names `item` where there is no such column waits for the lines."""
+        self._read = self._table
+        self.has_header = self._read.layout.has_header if isinstance(self._read, Grid) else True
+        self.is_ragged = isinstance(self._read, Grid) and self._read.layout.is_ragged
+        steps, has_item = steps_of(self.options), "item" in map(str.lower, self._read.columns)
+        made = {step.name.lower() for step in steps if step.name and step.name.lower() not in step.words}
+        on_lines = self.is_ragged or self.triplets is not None
+        self.line_steps = [s for s in steps if on_lines or ("item" in s.words and not has_item and "item" not in made)]
+        if own := [step for step in steps if step not in self.line_steps]:
+            self._table = Derived(self.db, self._read, own, lambda table: self._conversion(table, self._read.columns))
+
+    def as_ragged(self, sep: str | None = None) -> Source:
+        """The same file as a basket a line, so that its first line is no title, and a header only if it looks it."""
+        if isinstance(self._read, TextFile) and sep and (sep.strip() or sep[0]) != self._read.delimiter:
+            child = self._over(self._read.split_by(sep.strip() or sep[0]))
+        elif isinstance(self._table, Grid) and not self.is_ragged:
+            child = self._over(self._table.as_ragged())
+        else:
             return self
-        child = self._over(self._table.as_ragged())
-        child.has_header, child.is_ragged = bool(self._options.get("header")), True
+        child._derive()
         return child
 
-    def _open(self, name: str, ragged: bool, theirs: Borrowed | None) -> Table:
+    @property
+    def text(self) -> TextFile | None:
+        """The file, if it is delimited text."""
+        return self._read if isinstance(self._read, TextFile) else None
+
+    def _open(self, name: str, ragged: bool, theirs: Borrowed | None) -> formats.Opened:
         if name == "-":
-            return formats.open_stream(self.db, None, self._options, ragged)
+            self.given = name
+            return formats.open_stream(self.db, None, self.options, ragged)
         if paths := formats.find_files(name):
-            self.path, self.folder = paths[0], paths[0].parent
-            if not self.path.is_file():
-                return formats.open_stream(self.db, self.path, self._options, ragged)
-            return formats.open_files(self.db, paths, self._options, ragged)
+            self.given, self.folder = name, paths[0].parent
+            if not paths[0].is_file():
+                return formats.open_stream(self.db, paths[0], self.options, ragged)
+            return formats.open_files(self.db, paths, self.options, ragged)
         formats.refuse_url(name)
         if theirs:
-            return SqlTable(self.db, theirs.table(name))
+            return formats.Opened(SqlTable(self.db, theirs.table(name)), "table")
         if os.path.isdir(name):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
             raise CoincideError(f"{name!r} is a folder. Name a file, or several with a pattern such as *.parquet.")
         raise CoincideError(f"There is no file {name!r}. For a table, give its connection too: con=...")
@@ -108,11 +132,15 @@ class Source:
 
     def _over(self, table: str | Table) -> Source:
         child = copy.copy(self)
-        for cached in ("name", "_by_folded", "_usual_marks"):
+        for cached in ("name", "_by_folded", "usual_marks"):
             child.__dict__.pop(cached, None)
         child._table, child._parent = SqlTable(self.db, table) if isinstance(table, str) else table, self
         child.triplets, child.shape, child.is_ragged = None, None, False
         return child
+
+    def over_arrow(self, table: pa.Table) -> Source:
+        """A table of ours, on the same connection."""
+        return self._over(self.db.register(table))
 
     def typed(
         self,
@@ -120,40 +148,67 @@ class Source:
         numbers: Iterable[str] = (),
         flags: Iterable[str] = (),
         times: Iterable[str] = (),
-        required: Iterable[str] = (),
+        keys: Iterable[str] = (),
+        others: Iterable[str] = (),
     ) -> Source:
-        """The named columns, cleaned and converted, without the rows where a `required` one is blank."""
-        needed = [self.column(name) for name in required]
-        named = {"label": labels, "flag": flags, "number": numbers, "time": times}
+        """The named columns, cleaned and converted. `keys` are labels of which there are many, as of baskets."""
+        named = {"other": others, "key": keys, "label": labels, "flag": flags, "number": numbers, "time": times}
         roles = {self.column(name): role for role, names in named.items() for name in names}
-        roles |= {name: "label" for name in needed if name not in roles}
         table = self._table.select(list(roles), clean=True)
-        usual = self._usual_marks if set(roles.values()) != {"label"} else set()
-        return self._over(Conversion(self.db, table, self.columns, self._options, usual).view(roles, needed))
+        return self._over(self._conversion(table, self.columns).view(roles))
+
+    def _conversion(self, table: str, kinds: Mapping[str, str]) -> Conversion:
+        return Conversion(self.db, table, kinds, self.options, lambda: self.usual_marks)
+
+    def without_blanks(self, names: Iterable[str], advice: str = "") -> Source:
+        """Without the rows where one of these columns is blank."""
+        source = self
+        for name in names:
+            [(count,)] = self.db.rows(f"SELECT count(*) FROM {source.name} WHERE {identifier(name)} IS NULL")
+            if count:
+                warn(f"Skipped {counted(count)} where {name!r} is blank or missing.{advice}")
+                source = source.derive(f"FROM {source.name} WHERE {identifier(name)} IS NOT NULL")
+        return source
+
+    def filled_down(self, names: Collection[str], along: Collection[str] = ()) -> Source:
+        """A blank in `names` repeats the cell above. So does one in `along`, where the first of `names` is blank."""
+        first = identifier(next(iter(names)))
+        above = "last_value({} IGNORE NULLS) OVER (ORDER BY _coin_row ASC)".format
+        cells = [f"{above(column)} AS {column}" for column in map(identifier, names)]
+        for column in map(identifier, set(along) - set(names)):
+            cells.append(f"CASE WHEN {first} IS NULL THEN {above(column)} ELSE {column} END AS {column}")
+        numbered = f"(SELECT *, row_number() OVER () AS _coin_row FROM {self.name})"
+        return self.derive(f"SELECT * EXCLUDE (_coin_row) REPLACE ({', '.join(cells)}) FROM {numbered}")
+
+    def cells(self) -> Iterator[pa.ListArray]:
+        """The rows in parts, each row as the list of its cells: trimmed text, or NULL for a blank."""
+        return self._table.cells()
 
     def as_lists(self) -> Source:
         """A `row` number from 1 and the list of `cells`, for each row."""
-        table = self._table.lists()
-        if na := self._options.get("na"):
+        import numpy as np
+        import pyarrow as pa
+
+        def numbered(done: int = 0) -> Iterator[pa.Table]:
+            for rows in self.cells():
+                yield pa.table({"row": np.arange(done + 1, (done := done + len(rows)) + 1), "cells": rows})
+
+        table = self.db.store(numbered())
+        if na := self.options.get("na"):
             cells = f"list_transform(cells, lambda _cell: CASE WHEN _cell NOT IN {literal(na)} THEN _cell END)"
             table = self.db.view(f'SELECT "row", {cells} AS cells FROM {table}')
-        if self.is_ragged:
-            note_labels(self.db, f"SELECT unnest(cells) AS label FROM {table}")
         return self._over(table)
 
-    def flag_sql(self, expression: str) -> str:
-        """SQL that turns one text cell into a DOUBLE, as `typed` does with flags."""
-        return flag_sql(expression, self._options.get("decimal"), self._usual_marks, self._options.get("na") or [])
-
     @cached_property
-    def _usual_marks(self) -> set[str]:
+    def usual_marks(self) -> set[str]:
         """The decimal mark for a number like 1.234: a point, unless the file is of a kind that has decimal commas."""
         if self._parent:
-            return self._parent._usual_marks
-        if not isinstance(self._table, TextFile) or self._table.delimiter == ",":
+            return self._parent.usual_marks
+        if not self.text or self.text.delimiter == ",":
             return {"."}
-        shown = marks_shown({cell for row in self.sample() for cell in row[:200] if cell})
-        return shown or (set() if self._table.delimiter == ";" else {"."})
+        rows = self.text.sample(list(self.text.columns)[:200])
+        shown = marks_shown({cell for row in rows for cell in row if cell})
+        return shown or (set() if self.text.delimiter == ";" else {"."})
 
     def frame(self, labels: list[str]) -> pd.DataFrame:
         """The whole table. The `labels` columns are text; other text that is all numbers becomes numbers."""
@@ -163,14 +218,10 @@ class Source:
             n for n, kind in self.columns.items() if kind == "VARCHAR" and n not in labels and self._counts(clean, n)
         ]
         roles = {name: "number" if name in numbers else "label" if name in labels else "other" for name in self.columns}
-        view = Conversion(self.db, clean, self.columns, self._options, self._usual_marks).view(roles, [])
+        view = self._conversion(clean, self.columns).view(roles)
         select = (f"{identifier(n)}{'::VARCHAR' if n in labels else ''} AS {identifier(n)}" for n in self.columns)
         return self.db.fetch(f"SELECT {', '.join(select)} FROM {view}")
 
     def _counts(self, table: str, name: str) -> bool:
-        """Whether a text column holds quantities. Leading zeros and very long figures are codes."""
         found = self.db.rows(f"SELECT DISTINCT {identifier(name)} FROM {table}")
-        na = self._options.get("na") or ()
-        texts = [text for (text,) in found if text and text.lower() not in MISSING and text not in na]
-        codes = (text.isdecimal() and (len(text) > 15 or (text[0] == "0" and text != "0")) for text in texts)
-        return bool(texts) and all(map(readings, texts)) and not any(codes)
+        return holds_numbers(text for (text,) in found if text and text not in (self.options.get("na") or ()))

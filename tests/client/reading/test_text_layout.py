@@ -50,7 +50,8 @@ def test_padded_baskets_lose_no_line_to_a_title(read):
 
 def test_skipped_rows_are_counted(read, either_reader):
     with pytest.warns(CoincideWarning) as notes:
-        typed = read("basket,item,x\n1,a,\n,,\n,b,\n,,c\n2,,\n").typed(labels=["basket", "item"], required=["basket"])
+        typed = read("basket,item,x\n1,a,\n,,\n,b,\n,,c\n2,,\n").typed(labels=["basket", "item"])
+        typed = typed.without_blanks(["basket"])
     assert typed.sample() == [("1", "a"), ("2", None)]
     said = " ".join(str(note.message) for note in notes)
     assert "1 blank row" in said

@@ -1,7 +1,9 @@
 import datetime as dt
 
+import pandas as pd
 import pytest
 
+import coincide
 from coincide import CoincideError, CoincideWarning
 
 
@@ -33,13 +35,11 @@ def test_a_column_settles_its_doubtful_numbers(column):
         column("numbers", ["1,234", "5"])
 
 
-def test_flags_read_alike_in_a_column_and_in_a_cell(read, column, con):
+def test_flags_read_alike_in_a_column_and_in_a_cell(column):
     cells, values = ["Yes", "n", "x", "TRUE", "0", "2,5", "NA", "1 000"], [1, 0, 1, 1, 0, 2.5, None, 1000]
     assert column("flags", cells) == values
-    query = f"SELECT {read('a').flag_sql('cell')} FROM unnest(?) t(cell)"
-    assert [value for (value,) in con.execute(query, [cells]).fetchall()] == values
-    with pytest.raises(Exception, match="'maybe', which is not a number"):
-        con.execute(query, [["maybe"]]).fetchall()
+    matrix = coincide.baskets(pd.DataFrame({"a": cells, "b": "0"}), shape="matrix")
+    assert matrix.incidence()["a"].tolist() == [pd.NA if value is None else int(value > 0) for value in values]
     with pytest.raises(CoincideError, match="'maybe', which is not a number"):
         column("flags", ["maybe"])
 

@@ -20,6 +20,10 @@ CREATE MACRO _coin_column(name) AS
 CREATE MACRO _coin_presence_column(present, other_roles) AS
     coalesce(_coin_column(present), 'true');
 
+-- And for one called quantity.
+CREATE MACRO _coin_quantity_column(quantity) AS
+    coalesce(_coin_column(nullif(quantity, '')), '1');
+
 -- The engine's collation holds.
 CREATE MACRO _coin_label(column_sql) AS
     column_sql;

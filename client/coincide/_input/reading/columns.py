@@ -12,7 +12,7 @@ from coincide._base.errors import CoincideError, translated
 from coincide._engines.borrowed import batches_of
 from coincide._engines.local import DuckDB
 from coincide._input.reading.layout import column_names
-from coincide._input.reading.options import SAMPLE_ROWS
+from coincide._input.reading.options import BATCH_CELLS, SAMPLE_ROWS
 from coincide._input.reading.tables import SqlTable
 
 if TYPE_CHECKING:
@@ -58,13 +58,13 @@ class ArrowTable(Mapping[str, str]):
     def select(self, names: Sequence[str], clean: bool) -> str:
         return SqlTable(self._db, self._db.register(self._table(names))).select(names, clean)
 
-    def lists(self) -> str:
+    def cells(self) -> Iterator[pa.ListArray]:
         import numpy as np
         import pyarrow as pa
         import pyarrow.compute as pc
 
         table = self._table(list(self))
-        width, step = table.num_columns, max(1, 8_000_000 // table.num_columns)
+        width, step = table.num_columns, max(100, BATCH_CELLS // table.num_columns)
 
         def text(column: Any) -> Any:
             if pa.types.is_nested(column.type):
@@ -73,16 +73,15 @@ class ArrowTable(Mapping[str, str]):
                 column = pc.if_else(pc.is_nan(column), None, column)
             return column.cast(pa.string()).combine_chunks()
 
-        def batch(start: int) -> pa.Table:
+        def batch(start: int) -> pa.ListArray:
             part = table.slice(start, step)
             count = part.num_rows
             cells = pc.utf8_trim_whitespace(pa.concat_arrays([text(column) for column in part.columns]))
             cells = pc.if_else(pc.equal(cells, ""), None, cells)
             by_row = cells.take(np.arange(count * width).reshape(width, count).T.ravel())
-            lists = pa.ListArray.from_arrays(np.arange(count + 1, dtype="int32") * width, by_row)
-            return pa.table({"row": np.arange(count, dtype="int64") + start + 1, "cells": lists})
+            return pa.ListArray.from_arrays(np.arange(count + 1, dtype="int32") * width, by_row)
 
-        return self._db.store(map(batch, range(0, max(table.num_rows, 1), step)))
+        return map(batch, range(0, max(table.num_rows, 1), step))
 
     def sample(self, names: Sequence[str]) -> list[tuple[Any, ...]]:
         rows = max(5, min(SAMPLE_ROWS, 400_000 // len(self)))
@@ -131,8 +130,8 @@ class RelationTable:
     def select(self, names: Sequence[str], clean: bool) -> str:
         return self._with(names).select(names, clean)
 
-    def lists(self) -> str:
-        return self._copied(list(self.columns), self._relation).lists()
+    def cells(self) -> Iterator[pa.ListArray]:
+        return self._copied(list(self.columns), self._relation).cells()
 
     def sample(self, names: Sequence[str]) -> list[tuple[Any, ...]]:
         return self._copied(names, self._relation.limit(SAMPLE_ROWS)).sample(names)

@@ -2,19 +2,18 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from coincide._base.errors import warn
 from coincide._base.sql import identifier, literal
 from coincide._engines.local import DuckDB
-from coincide._input.reading.grid import counted
+from coincide._input.reading.cleaning import note_labels
 from coincide._input.reading.numbers import EITHER, MISSING, PLAIN, na_codes, parse_numbers, readings
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.times import parse_times
 
-# The notes on labels look at this many rows: comparing every label would cost as much as reading the file.
-NOTED_ROWS = 100_000
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\)|BOOLEAN")
 _COMPACT_DATES = {
     "YYYYMMDD": (r"(18|19|20)\d\d[01]\d[0-3]\d", "%Y%m%d"),
@@ -25,36 +24,33 @@ _ISO = r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d+)?)?"
 
 
 class Conversion:
-    """SQL over one table whose text is already trimmed. `usual` holds the decimal marks that its file suggests."""
+    """SQL over one table whose text is already trimmed. `usual` gives the decimal marks that its file suggests."""
 
-    def __init__(self, db: DuckDB, table: str, kinds: Mapping[str, str], options: ReadOptions, usual: set[str]) -> None:
+    def __init__(
+        self, db: DuckDB, table: str, kinds: Mapping[str, str], options: ReadOptions, usual: Callable[[], set[str]]
+    ) -> None:
         self._db, self._kinds, self._options, self._usual = db, kinds, options, usual
         self._from = f"FROM query_table({literal(table)}) AS _rows"
         self._joins: list[str] = []
 
-    def view(self, roles: Mapping[str, str], required: Sequence[str]) -> str:
-        """The name of a view with each column in its role, without the rows that lack a required one."""
-        readers = {
+    def view(self, roles: Mapping[str, str], copied: Mapping[str, str] | None = None) -> str:
+        """The name of a view with each column in its role. `copied` gives some a second name, as they stand."""
+        readers: dict[str, Callable[[str], str]] = {
             "label": self._label,
+            "key": partial(self._label, are_few=False),
             "number": self._number,
+            "whole": lambda name: f"({self._number(name)})::BIGINT",
             "flag": self._flag,
             "time": self._time,
+            "clock": lambda name: f"{self._cell(name)}::TIME",
             "other": self._cell,
         }
-        cells = ", ".join(f"{readers[role](name)} AS {identifier(name)}" for name, role in roles.items())
-        if self._joins:  # a join may reorder the rows
-            numbered = f"FROM (SELECT *, row_number() OVER () AS _coin_row {self._from}) AS _rows"
-            view = self._db.keep(f"SELECT {cells} {numbered} {' '.join(self._joins)} ORDER BY _coin_row ASC")
-        else:
-            view = self._db.view(f"SELECT {cells} {self._from}")
-        kept = ["true"]
-        for name in required:
-            column = identifier(name)
-            ((count,),) = self._db.rows(f"SELECT count(*) FROM {view} WHERE {column} IS NULL AND {' AND '.join(kept)}")
-            if count:
-                warn(f"Skipped {counted(count)} where {name!r} is blank or missing. Fill merged cells down.")
-                kept.append(f"{column} IS NOT NULL")
-        return self._db.view(f"FROM {view} WHERE {' AND '.join(kept)}") if kept[1:] else view
+        cells = [f"{readers[role](name)} AS {identifier(name)}" for name, role in roles.items()]
+        cells += [f"_rows.{identifier(name)} AS {identifier(copy)}" for name, copy in (copied or {}).items()]
+        if not self._joins:
+            return self._db.view(f"SELECT {', '.join(cells)} {self._from}")
+        numbered = f"FROM (SELECT *, row_number() OVER () AS _coin_row {self._from}) AS _rows"  # a join may reorder
+        return self._db.keep(f"SELECT {', '.join(cells)} {numbered} {' '.join(self._joins)} ORDER BY _coin_row ASC")
 
     def _is_text(self, name: str) -> bool:
         return self._kinds[name] == "VARCHAR" or self._kinds[name].startswith("ENUM")
@@ -87,12 +83,16 @@ class Conversion:
     def _whole(self, cell: str) -> str:
         return cell if self._any(f"{cell} <> round({cell}) OR abs({cell}) > 9e15") else f"{cell}::BIGINT"
 
-    def _label(self, name: str) -> str:
+    def _label(self, name: str, are_few: bool = True) -> str:
         cell = self._cell(name)
         if self._kinds[name] in ("DOUBLE", "FLOAT"):
+            if self._any(f"abs({cell}) > 9e15"):
+                warn(
+                    f"The numbers in {name!r} have more digits than their type keeps, so different ids may have merged."
+                )
             return self._whole(cell)
         if self._is_text(name):
-            note_labels(self._db, f"SELECT {cell} AS label {self._from}", f" in {name!r}")
+            note_labels(self._db, f"SELECT {cell} AS label {self._from}", name, are_few)
         return cell
 
     def _flag(self, name: str) -> str:
@@ -114,7 +114,7 @@ class Conversion:
         if not texts:
             return f"{cell}::DOUBLE"
         shown = {"."} if self._any(f"contains({cell}, '.') AND {plain}") else set()
-        values = parse_numbers(texts, name, flags=flags, decimal=decimal, shown=shown, usual=self._usual)
+        values = parse_numbers(texts, name, flags=flags, decimal=decimal, shown=shown, usual=self._usual())
         return f"CASE WHEN {plain} THEN {cell}::DOUBLE ELSE {self._looked_up(cell, texts, values, 'DOUBLE')} END"
 
     def _time(self, name: str) -> str:
@@ -152,16 +152,8 @@ class Conversion:
         return f"({moment})::{'TIMESTAMP' if timed else 'DATE'}"
 
 
-def note_labels(db: DuckDB, query: str, where: str = "") -> None:
-    """Note the labels, in a query's `label` column, that differ only in case or look like a missing value."""
-    doubtful = db.rows(
-        f"""WITH labels AS (SELECT DISTINCT label FROM ({query} LIMIT {NOTED_ROWS})),
-            folded AS (SELECT lower(label) AS word, min(label), max(label), count(*) AS n FROM labels GROUP BY 1)
-            FROM folded WHERE n > 1 OR word IN ('na', 'n/a', '#n/a', 'nan', 'null') ORDER BY 1 ASC""",
-    )
-    if cased := [(low, high) for _, low, high, count in doubtful if count > 1]:
-        more = f" (and {len(cased) - 1:,} more)" if cased[1:] else ""
-        warn(f"Labels{where} that differ only in case stay apart: {cased[0][0]!r} and {cased[0][1]!r}{more}.")
-    for word, label, *_ in doubtful:
-        if word in MISSING:
-            warn(f"{label!r}{where} is kept as a label. If it means missing, give --na {label}.")
+def holds_numbers(texts: Iterable[str]) -> bool:
+    """Whether a column's distinct texts are quantities. Leading zeros and very long figures are codes."""
+    given = [text for text in texts if text.lower() not in MISSING]
+    codes = (text.isdecimal() and (len(text) > 15 or (text[0] == "0" and text != "0")) for text in given)
+    return bool(given) and all(map(readings, given)) and not any(codes)

@@ -94,7 +94,7 @@ class Decoder:
     def _not_text(self, line: int) -> CoincideError:
         return CoincideError(
             f"Line {line:,} is not {self.encoding} text. If this is a text file, give its --encoding, such as cp1252. "
-            "Other formats are known by their ending: .parquet, .xlsx, .sav, .dta, .duckdb."
+            "If not, save it as CSV, Parquet, JSON, Excel, SPSS, Stata or SAS."
         )
 
     def _choose_code_page(self, number: int) -> None:

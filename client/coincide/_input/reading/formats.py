@@ -1,29 +1,33 @@
 """Opens a path as the format that its first bytes or its ending show."""
 
-import datetime as dt
 import glob
-import importlib
 import re
 import shutil
 import sys
 import weakref
-from collections.abc import Iterator
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from coincide._base.errors import CoincideError, unknown, warn
+from coincide._base.errors import CoincideError, library, unknown
 from coincide._base.sql import identifier, literal, temporary_name
 from coincide._engines.local import DuckDB
-from coincide._input.reading.encoding import Decoder, opened, scratch_folder
+from coincide._input.reading.encoding import Decoder, scratch_folder
 from coincide._input.reading.frames import frame_table
 from coincide._input.reading.grid import Grid
-from coincide._input.reading.layout import Record
 from coincide._input.reading.options import ReadOptions
+from coincide._input.reading.signatures import format_of
 from coincide._input.reading.tables import SqlTable, Table
 from coincide._input.reading.text import TextFile
+from coincide._input.reading.workbooks import cell_text, workbook
 
-_SIGNS = {b"PAR1": "parquet", b"PK\x03\x04": "excel", b"\xd0\xcf\x11\xe0": "excel", b"$FL2": "sav", b"$FL3": "sav"}
-_ENDINGS = {".dta": "dta", ".json": "json", ".jsonl": "json", ".ndjson": "json"}
+_STATISTICAL = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS"}
+
+
+class Opened(NamedTuple):
+    table: Table
+    format: str
+    labels: Mapping[str, str] = {}  # what a file says of its columns besides their names
 
 
 def refuse_url(name: str) -> None:
@@ -42,7 +46,7 @@ def find_files(name: str) -> list[Path]:
         return []
 
 
-def open_stream(db: DuckDB, pipe: Path | None, options: ReadOptions, ragged: bool) -> Table:
+def open_stream(db: DuckDB, pipe: Path | None, options: ReadOptions, ragged: bool) -> Opened:
     """Standard input or a pipe, which can be read only once, through a copy."""
     copy = scratch_folder() / temporary_name()
     with copy.open("wb") as file:
@@ -51,44 +55,31 @@ def open_stream(db: DuckDB, pipe: Path | None, options: ReadOptions, ragged: boo
                 shutil.copyfileobj(stream, file)
         else:
             shutil.copyfileobj(sys.stdin.buffer, file)
-    table = open_files(db, [copy], options, ragged)
-    if not isinstance(table, Grid):
+    found = open_files(db, [copy], options, ragged)
+    if not isinstance(table := found.table, Grid):
         table = SqlTable(db, db.keep(f"FROM {table.select(list(table.columns), False)}"))
     weakref.finalize(table, copy.unlink, missing_ok=True)
-    return table
+    return found._replace(table=table)
 
 
-def open_files(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool) -> Table:
+def open_files(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool) -> Opened:
     path = paths[0]
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    kind = _format(path, suffix)
+    kind = format_of(path, suffix)
     if options.get("sheet") is not None and kind != "excel":
         raise CoincideError(f"--sheet is for workbooks, and {path.name!r} is not one. Leave it out.")
     if kind == "parquet":
-        return SqlTable(db, db.view(f"FROM read_parquet({_exact(paths)}, union_by_name = true)"))
+        return Opened(SqlTable(db, db.view(f"FROM read_parquet({_exact(paths)}, union_by_name = true)")), "Parquet")
     if paths[1:]:
-        return _stacked(db, paths, options, ragged)
+        return Opened(_stacked(db, paths, options, ragged), f"{len(paths):,} files")
     if kind == "json":
-        return _json(db, path, options)
+        return Opened(_json(db, path, options), "JSON")
     if kind == "duckdb":
-        return _database(db, path, options.get("table"))
-    if kind == "excel":
-        return _workbook(db, path, options, ragged)
-    if kind in ("sav", "dta"):
+        return Opened(_database(db, path, options.get("table")), "DuckDB")
+    if kind in _STATISTICAL:
         return _survey(db, path, kind, options)
-    return TextFile(db, path, suffix, options, ragged)
-
-
-def _format(path: Path, suffix: str) -> str:
-    with opened(path) as file:
-        head = file.read(64)
-    if head[8:12] == b"DUCK" and b"\0" in head:
-        return "duckdb"
-    if head[:4] in _SIGNS and (head[:4] != b"PAR1" or head[4:5] < b" "):
-        return _SIGNS[head[:4]]
-    if not suffix and re.match(rb'\s*(\[\s*)?\{\s*"', head):
-        return "json"
-    return "dta" if head.startswith(b"<stata_dta>") else _ENDINGS.get(suffix, "text")
+    grid = workbook(db, path, options, ragged) if kind == "excel" else TextFile(db, path, suffix, options, ragged)
+    return Opened(grid, "workbook" if kind == "excel" else "text", grid.layout.labels)
 
 
 def _exact(paths: list[Path]) -> str:
@@ -96,7 +87,7 @@ def _exact(paths: list[Path]) -> str:
 
 
 def _stacked(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool) -> Table:
-    tables = [open_files(db, [path], options, ragged) for path in paths]
+    tables = [open_files(db, [path], options, ragged).table for path in paths]
     for path, table in zip(paths, tables, strict=True):
         if isinstance(table, Grid) and table.layout.is_ragged:
             raise CoincideError(f"{path.name!r} has a basket a line. Join such files into one, and use --shape lists.")
@@ -147,62 +138,12 @@ def _database(db: DuckDB, path: Path, table: str | None) -> Table:
         DuckDB().statement(f"DETACH {alias}")
 
 
-def _library(name: str, what: str) -> Any:
+def _survey(db: DuckDB, path: Path, kind: str, options: ReadOptions) -> Opened:
+    """SPSS, Stata or SAS. The library already gives declared missing codes as missing."""
+    readstat = library("pyreadstat", "SPSS, Stata and SAS files")
+    encoding = {"encoding": options["encoding"]} if options.get("encoding") and kind != "por" else {}
     try:
-        return importlib.import_module(name)
-    except ImportError:
-        raise CoincideError(
-            f"Reading {what} needs one more package. Run: pip install {name.replace('_', '-')}"
-        ) from None
-
-
-def _workbook(db: DuckDB, path: Path, options: ReadOptions, ragged: bool) -> Table:
-    calamine = _library("python_calamine", "a workbook")
-    try:
-        with path.open("rb") as file:
-            book = calamine.CalamineWorkbook.from_filelike(file)
-        sheet = book.get_sheet_by_name(_sheet_name(book, options.get("sheet")))
-        cells = sheet.to_python()
-    except calamine.CalamineError as error:
-        raise CoincideError(
-            f"Cannot read {path.name!r} as a workbook: {error}. If it is an archive, unpack it."
-        ) from error
-    top = sheet.start[0] if sheet.start else 0
-
-    def records() -> Iterator[Record]:
-        for line, row in enumerate(cells, top + 1):
-            if line > (options.get("skip") or 0):
-                yield line, [_cell_text(cell, options.get("decimal")) for cell in row]
-
-    return Grid(db, records, options, ragged)
-
-
-def _sheet_name(book: Any, wanted: str | int | None) -> str:
-    names: list[str] = book.sheet_names
-    if wanted is None:
-        first = next((name for name in names if book.get_sheet_by_name(name).start), names[0])
-        if names[1:]:
-            warn(f"Read the sheet {first!r}. --sheet chooses among: {', '.join(names)}.")
-        return first
-    known = {str(i): name for i, name in enumerate(names, 1)} | {name.strip().lower(): name for name in names}
-    if str(wanted).strip().lower() not in known:
-        raise unknown("sheet", wanted, names)
-    return known[str(wanted).strip().lower()]
-
-
-def _cell_text(cell: object, decimal: str | None = None) -> str:
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal or ".")
-    if isinstance(cell, dt.datetime):
-        return cell.isoformat(" ")
-    return str(cell).lower() if isinstance(cell, bool) else str(cell).strip()
-
-
-def _survey(db: DuckDB, path: Path, kind: str, options: ReadOptions) -> Table:
-    """SPSS or Stata. The library already gives declared missing codes as missing."""
-    readstat = _library("pyreadstat", "SPSS and Stata files")
-    try:
-        frame, about = getattr(readstat, f"read_{kind}")(str(path), encoding=options.get("encoding"))
+        frame, about = getattr(readstat, f"read_{kind}")(str(path), **encoding)
     except Exception as error:  # the library does not export its error classes in every version
         raise CoincideError(
             f"Cannot read {path.name!r}: {error}. Check that it is whole, or give --encoding."
@@ -211,5 +152,6 @@ def _survey(db: DuckDB, path: Path, kind: str, options: ReadOptions) -> Table:
         codes = frame[name].dropna().unique()
         # A column whose only labels are for missing codes, such as an age, stays numeric.
         if any(code in labels for code in codes):
-            frame[name] = frame[name].map({code: labels.get(code) or _cell_text(code) for code in codes})
-    return frame_table(db, frame)
+            frame[name] = frame[name].map({code: labels.get(code) or cell_text(code) for code in codes})
+    described = {name: label.strip() for name, label in about.column_names_to_labels.items() if label}
+    return Opened(frame_table(db, frame), _STATISTICAL[kind], described)

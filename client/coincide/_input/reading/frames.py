@@ -74,7 +74,7 @@ def _arrow_table(data: Any) -> pa.Table:
     if not isinstance(data, pa.Table):
         raise CoincideError(
             f"Cannot read a {type(data).__name__}. Give a path, a table name with con=, a relation, "
-            "a pandas, Polars or Arrow table, or a NumPy or SciPy matrix."
+            "a pandas, Polars or Arrow table, a NumPy or SciPy matrix, or a list of baskets."
         )
     return data
 

@@ -6,25 +6,24 @@ import copy
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from coincide._base.errors import CoincideError, warn
+from coincide._base.errors import CoincideError, counted, warn
 from coincide._engines.local import DuckDB
+from coincide._input.reading.cleaning import cleaned
 from coincide._input.reading.layout import Record, find_layout
 from coincide._input.reading.numbers import readings
-from coincide._input.reading.options import SAMPLE_ROWS, ReadOptions
+from coincide._input.reading.options import BATCH_CELLS, SAMPLE_ROWS, ReadOptions
 
-_BATCH_CELLS = 500_000
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 TOTALS = ("total", "totals", "grand total", "total:")
 _REMARKS = {
     "blank": "Skipped {count}, the first on line {line:,}.",
     "header": "Skipped {count}, the first on line {line:,}: they repeat the header.",
     "short": "Too few cells in {count}, the first on line {line:,}: the missing cells were read as blank.",
 }
-
-
-def counted(count: int, what: str = "row") -> str:
-    return f"{count:,} {what}{'s' * (count != 1)}"
 
 
 class Grid:
@@ -47,17 +46,19 @@ class Grid:
             if any(record[1]):
                 self._head.append(record)
                 cells += len(record[1])
-            if len(self._head) >= 5 * SAMPLE_ROWS or (cells > _BATCH_CELLS and len(self._head) > 2):
+            if len(self._head) >= SAMPLE_ROWS or (cells > BATCH_CELLS and len(self._head) > 2):
                 break
         self.layout = find_layout(self._head, options, ragged, fimi)
         self.columns = dict.fromkeys(self.layout.names, "VARCHAR")
-        above = [cells for line, cells in self._head if line < self.layout.start]
-        self._header = above[-1] if self.layout.has_header else None
+        self._header = self._header_cells()
+
+    def _header_cells(self) -> list[str] | None:
+        return next((cells for line, cells in self._head if line == self.layout.header_line), None)
 
     def as_ragged(self) -> Grid:
         grid = copy.copy(self)
         grid.layout = find_layout(self._head, self._given, True, False)
-        grid.columns, grid._header = dict.fromkeys(grid.layout.names, "VARCHAR"), None
+        grid.columns, grid._header = dict.fromkeys(grid.layout.names, "VARCHAR"), grid._header_cells()
         grid._origin = self  # it owns the copy of standard input
         return grid
 
@@ -129,7 +130,7 @@ class Grid:
         for cells in self._rows(even):
             batch.append(cells)
             size += len(cells) + 4
-            if size > _BATCH_CELLS:
+            if size > BATCH_CELLS:
                 yield batch
                 batch, size = [], 0
         yield batch
@@ -148,22 +149,16 @@ class Grid:
             pa.table({name: pa.array([cells[i] or None for cells in batch], pa.string()) for name, i in wanted})
             for batch in self._batches(even=True)
         )
-        return self._db.store(tables)
+        table = self._db.store(tables)
+        return cleaned(self._db, table, names) if clean else table
 
-    def lists(self) -> str:
+    def cells(self) -> Iterator[pa.ListArray]:
         import pyarrow as pa
         import pyarrow.compute as pc
 
-        def tables() -> Iterator[pa.Table]:
-            done = 0
-            for batch in self._batches(even=self.layout.has_header and not self.layout.is_ragged):
-                lists = pa.array(batch, pa.list_(pa.string()))
-                cells = pc.if_else(pc.equal(lists.values, ""), None, lists.values)
-                numbers = pa.array(range(done + 1, done + len(batch) + 1), pa.int64())
-                yield pa.table({"row": numbers, "cells": pa.ListArray.from_arrays(lists.offsets, cells)})
-                done += len(batch)
-
-        return self._db.store(tables())
+        for batch in self._batches(even=not self.layout.is_ragged):
+            lists = pa.array(batch, pa.list_(pa.string()))
+            yield pa.ListArray.from_arrays(lists.offsets, pc.if_else(pc.equal(lists.values, ""), None, lists.values))
 
     def sample(self, names: Sequence[str]) -> list[tuple[Any, ...]]:
         width = len(self.columns)

@@ -3,28 +3,42 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 
-from coincide._base.errors import CoincideError, warn
+from coincide._base.errors import CoincideError, counted, warn
 from coincide._input.reading.numbers import FLAGS, MISSING
 from coincide._input.reading.options import MAX_COLUMNS, ReadOptions
 
 Record = tuple[int, list[str]]  # the line that a row starts on, and its trimmed cells
 
-_FIGURE = re.compile(r"[-+(\u2212$€£]*\s?\.?\d[\d\s.,:/'\u2019+TZ-]*([eE][-+]?\d+|[AP]M|[%)€])?")
+FIGURE = re.compile(r"[-+(\u2212$€£]*\s?\.?\d[\d\s.,:/'\u2019+TZ-]*([eE][-+]?\d+|[AP]M|[%)€])?")
 _NAMES = {"basket", "item", "id", "name", "source", "target", "series", "time", "date", "product", "transaction"}
+_LIST_NAMES = {"items", "item(s)", "products", "basket", "baskets", "transaction", "transactions", "itemset"}
+WHOLE_LINES = "\x1f"  # a separator that no line holds
 
 
 @dataclass
 class Layout:
     start: int  # the first line that is data
     names: list[str]
-    has_header: bool
+    header_line: int | None
     is_ragged: bool
+    labels: dict[str, str] = field(default_factory=dict)  # what a second header row says of each column
+
+    @property
+    def has_header(self) -> bool:
+        return self.header_line is not None
 
 
 def find_delimiter(lines: list[str], suffix: str) -> str:
     """The separator that splits the lines most evenly. On a tie the comma loses, as it is also a decimal mark."""
+    if (
+        lines[1:]
+        and all(re.fullmatch(r"\s*(\[.*\]|\{.*\})?\s*", line) for line in lines[1:])
+        and "".join(lines[1:]).strip()
+    ):
+        return WHOLE_LINES  # each is a list in brackets
     best, best_score = None, 0.0
     for delimiter in "\t;|,":
         widths = _widths(lines, delimiter)
@@ -36,10 +50,12 @@ def find_delimiter(lines: list[str], suffix: str) -> str:
                 best, best_score = delimiter, score
     if best and (best_score > 0.3 or suffix != ".dat"):
         return best
-    widths = _widths([line.strip() for line in lines], " ")
-    even = len(widths) > 1 and len(set(widths[1:])) == 1 and widths[0] > 1 and suffix != ".csv"
+    widths = _widths(lines, " ")
+    # Labels of two words are no two columns.
+    has_figures = any(FIGURE.fullmatch(word) for line in lines[1:] for word in line.split()[-1:])
+    even = len(set(widths[1:])) == 1 and widths[0] > 1 and has_figures and widths[1] - widths[0] in (0, 1)
     codes = max(widths, default=0) > 1 and all(re.fullmatch(r"[\d\s]*", line) for line in lines)
-    return " " if suffix == ".dat" or even or codes else ","
+    return " " if suffix == ".dat" or (even and (suffix != ".csv" or widths[1] > 2)) or codes else ","
 
 
 def _only_words(lines: list[str]) -> bool:
@@ -47,7 +63,9 @@ def _only_words(lines: list[str]) -> bool:
 
 
 def _widths(lines: list[str], delimiter: str) -> list[int]:
-    unquoted = re.sub(r'"[^"]*"', "q", "".join(lines))
+    text = "".join(lines)
+    # Only a quote at the edge of a cell holds it together.
+    unquoted = re.sub(r"""(?<![^\n,;\t| ])"(?:[^"]|"")*"(?![^\n,;\t| ])""", "q", text)
     filled = [line for line in unquoted.split("\n") if line.strip()]
     return [len(line.split()) if delimiter == " " else line.count(delimiter) + 1 for line in filled]
 
@@ -59,7 +77,7 @@ def find_layout(records: list[Record], options: ReadOptions, ragged: bool, fimi:
         raise CoincideError("The file holds no data. Check that it is the right one, and --skip if you gave it.")
     header = options.get("header")
     if ragged or (fimi and not header):
-        return _of_lists(records, bool(header))
+        return _of_lists(records, header)
     title = 0 if options.get("skip") is not None else _title_rows(records)
     (line, first), *rest = records[title:]
     body = [cells for _, cells in rest]
@@ -72,28 +90,80 @@ def find_layout(records: list[Record], options: ReadOptions, ragged: bool, fimi:
     )
     first = ["", *first] if one_short else first
     misfits = sum(len(cells) < len(first) or any(cells[len(first) :]) for cells in body)
-    if misfits > len(body) / 10 and not header and not _plainly_names(first, body):
-        return _of_lists(records, False)
+    if misfits > len(body) / 10 and not header and (not _plainly_names(first, body) or are_numbered(first)):
+        return _of_lists(records, header)
     if title:
-        warn(f"Skipped {_lines(line - 1)} above the table, from {records[0][1][0][:40]!r}. --skip 0 keeps them.")
+        warn(
+            f"Skipped {counted(line - 1, 'line')} above the table, from {records[0][1][0][:40]!r}. --skip 0 keeps them."
+        )
     if header is None:
-        header = one_short or _is_header(first, body)
+        header = one_short or _is_header(first, body) or _more_headers(first, body) > 0
         if not header:
             warn(f"Line {line} looks like data, so the columns are column1, column2 and so on. If not, give --header.")
     while len(first) > 1 and not first[-1] and not any(any(cells[len(first) - 1 :]) for cells in body) and header:
         first = first[:-1]
     names = column_names(first) if header else _numbered(len(first))
-    return Layout(line + 1 if header else line, names, header, False)
+    if not header:
+        return Layout(line, names, None, False)
+    extra = rest[: _more_headers(first, body)]
+    if extra:
+        warn(f"Skipped {counted(len(extra), 'more header row')}, from line {extra[0][0]}.")
+    labels = {name: label for name, label in zip(names, extra[0][1] if extra else (), strict=False) if label}
+    return Layout((extra[-1][0] if extra else line) + 1, names, line, False, labels)
 
 
-def _of_lists(records: list[Record], header: bool) -> Layout:
-    (line, first), widths = records[0], {len(cells) for _, cells in records}
-    names = column_names(first + [""] * (max(widths) - len(first))) if header else _numbered(max(widths))
-    return Layout(line + 1 if header else line, names, header, True)
+def _more_headers(first: list[str], body: list[list[str]]) -> int:
+    """How many rows below the names describe the columns too, as survey tools write the question and its code."""
+    for count in (2, 1):
+        if len(body) < count:
+            continue
+        row, below = body[count - 1], body[count:]
+        if all(cell.startswith('{"ImportId"') for cell in row if cell):
+            return count
+        figures = [
+            (name, cell)
+            for name, (cell, values) in zip(first, _columns(row, below), strict=False)
+            if len(values) == len(below) > 1 and all(map(FIGURE.fullmatch, values))
+        ]
+        if count == 1 and figures:
+            words = all(cell.lower() not in {*MISSING, *FLAGS} and not re.search(r"\d", cell) for _, cell in figures)
+            repeats_a_name = any(cell.replace(" ", "").lower() == name.lower() for name, cell in figures)
+            asks = not any(cell for _, cell in figures) and bool({"Response", "Open-Ended Response"} & set(row))
+            describes = repeats_a_name or (len(figures) > 1 and all(len(cell) > 2 for _, cell in figures))
+            return int(row != first and (asks or (words and describes)))
+    return 0
 
 
-def _lines(count: int) -> str:
-    return f"{count} line{'s' * (count != 1)}"
+def _of_lists(records: list[Record], header: bool | None) -> Layout:
+    (line, first), *rest = records
+    width = max(len(cells) for _, cells in records)
+    if header is None and (header := _heads_lists(first, [cells for _, cells in rest])):
+        warn(f"Line {line} is taken as a header, and not as a basket. If it is one, give --no-header.")
+    names = column_names(first + [""] * (width - len(first))) if header else _numbered(width)
+    return Layout(line + 1, names, line, True) if header else Layout(line, names, None, True)
+
+
+def are_numbered(cells: list[str]) -> bool:
+    """Whether a row ends in names that count up, such as Item 1, Item 2."""
+    found = [re.fullmatch(r"(\D*)(\d{1,6})", cell) for cell in cells if cell]
+    tail = list(takewhile(bool, reversed(found)))[::-1]
+    steps = {(a[1] == b[1], int(b[2]) - int(a[2])) for a, b in pairwise(tail) if a and b}
+    return steps == {(True, 1)} and len(tail) >= len(found) - 3 and tail[0] is not None and int(tail[0][2]) <= 2
+
+
+def _heads_lists(first: list[str], body: list[list[str]]) -> bool:
+    """Whether the first of several baskets is none: no name of it is an item below, and the names look like names."""
+    items = {cell for cells in body for cell in cells[1:]}
+    if not body or any(cell in items for cell in first if cell) or first[0] in (cells[0] for cells in body if first[0]):
+        return False
+    if are_numbered(first):  # unless the items are such codes too
+        return not any(re.sub(r"\d+", "0", first[-1]) == re.sub(r"\d+", "0", item) for item in items)
+    above_figures = (
+        not FIGURE.fullmatch(first[0]) and all(FIGURE.fullmatch(cells[0]) for cells in body) and len(body) > 1
+    )
+    return (above_figures and not all(map(FIGURE.fullmatch, filter(None, items)))) or any(
+        cell.lower() in _LIST_NAMES for cell in first
+    )
 
 
 def _title_rows(records: list[Record]) -> int:
@@ -131,14 +201,14 @@ def _plainly_names(first: list[str], body: list[list[str]]) -> bool:
     """Whether the first row has a usual column name, or a word above a column of figures or marks."""
     columns = _columns(first, body)
     # Beside a figure, a code such as C536 may just be an id of another kind.
-    codes = any(_FIGURE.fullmatch(name) and not name.isdecimal() for name, _ in columns)
+    codes = any(FIGURE.fullmatch(name) and not name.isdecimal() for name, _ in columns)
     for name, values in columns:
         if codes and re.search(r"\d", name):
             continue
         if name.lower() in _NAMES and name not in values:
             return True
-        word = name.lower() not in MISSING and name.lower() not in FLAGS and not _FIGURE.fullmatch(name)
-        figures = sum(bool(_FIGURE.fullmatch(value)) or value.lower() in FLAGS for value in values)
+        word = name.lower() not in MISSING and name.lower() not in FLAGS and not FIGURE.fullmatch(name)
+        figures = sum(bool(FIGURE.fullmatch(value)) or value.lower() in FLAGS for value in values)
         if word and values and figures >= 0.9 * len(values) and not _alike(name, values):
             return True
     return False
@@ -160,7 +230,7 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool:
         rising = len(codes) > 2 and sorted(codes, key=int) == codes and not first[0].isdecimal()
         if (marks and set(codes) != {"0", "1"}) or (rising and not _alike(*columns[0])):
             return True
-    return not any(name and (_alike(name, values) or _FIGURE.fullmatch(name)) for name, values in columns)
+    return not any(name and (_alike(name, values) or FIGURE.fullmatch(name)) for name, values in columns)
 
 
 def _numbered(count: int) -> list[str]:

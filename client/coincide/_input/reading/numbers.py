@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from coincide._base.errors import CoincideError
-from coincide._base.sql import listed_by, literal
+from coincide._base.sql import listed_by
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "."})
 FLAGS = dict.fromkeys(listed_by("_coin_yes_words"), 1.0) | dict.fromkeys(listed_by("_coin_no_words"), 0.0)
@@ -86,32 +86,3 @@ def parse_numbers(
 def na_codes(na: Iterable[str]) -> list[float]:
     """The labels for missing that are numbers."""
     return [float(label) for label in na if re.fullmatch(PLAIN, label)]
-
-
-def flag_sql(expression: str, decimal: str | None, usual: set[str], na: Iterable[str]) -> str:
-    """SQL for one text cell as a DOUBLE, where there is no column to learn the decimal mark from."""
-    cell = f"trim(({expression})::VARCHAR)"
-    text = f"regexp_replace(replace({cell}, '\u2212', '-'), '\\s*[$€£¥]\\s*', '')"
-
-    def fail(problem: str) -> str:
-        return f"error('A cell holds ''' || left({cell}, 60) || {literal(chr(39) + ', which ' + problem)})"
-
-    marks = decimal or ("," if usual == {","} else ".,")
-    cases = [f"WHEN {cell} IN {literal(list(na))} THEN NULL"] if na else []
-    cases += [f"WHEN try_cast({cell} AS DOUBLE) = {code!r} THEN NULL" for code in na_codes(na)]
-    cases += [
-        f"WHEN ({expression})::VARCHAR = '0' THEN 0 WHEN ({expression})::VARCHAR = '1' THEN 1",
-        f"WHEN {cell} IS NULL OR lower({cell}) IN {literal(sorted(MISSING))} THEN NULL",
-        *(f"WHEN lower({cell}) IN {literal([w for w in FLAGS if FLAGS[w] == v])} THEN {v}" for v in (0, 1)),
-    ]
-    if len(marks) > 1:
-        doubtful = EITHER.replace("[.,]", ",") if usual == {"."} else EITHER
-        problem = "could have a decimal mark or a thousands mark. Give the decimal mark: --decimal . or --decimal ,"
-        cases.append(f"WHEN regexp_full_match({text}, '{doubtful}') THEN {fail(problem)}")
-    for mark in marks:
-        digits = f"regexp_replace({text}, {literal(f'[{_GAPS}' + '.,'.replace(mark, '') + ']')}, '', 'g')"
-        cases.append(
-            f"WHEN regexp_full_match({text}, {literal(_spelling(mark))}) THEN replace({digits}, ',', '.')::DOUBLE"
-        )
-    problem = "is not a number or a yes/no mark. Correct it, leave its column out, or give --na if it means missing."
-    return f"(CASE {' '.join(cases)} ELSE {fail(problem)} END)::DOUBLE"

@@ -1,14 +1,15 @@
 """The options and limits of reading."""
 
 import codecs
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypedDict
 
 from coincide._base.errors import CoincideError, unknown
 
 MAX_LINE = 16_000_000
 MAX_COLUMNS = 200_000
-SAMPLE_ROWS = 200
+BATCH_CELLS = 250_000
+SAMPLE_ROWS = 1_000
 
 
 class ReadOptions(TypedDict, total=False):
@@ -23,6 +24,9 @@ class ReadOptions(TypedDict, total=False):
     decimal: str | None
     dates: str | None
     na: Sequence[str] | None
+    quote: str | None
+    derive: Mapping[str, str] | Iterable[str] | None
+    rows: str | None
 
 
 def checked(given: ReadOptions) -> ReadOptions:
@@ -40,6 +44,10 @@ def checked(given: ReadOptions) -> ReadOptions:
         options["delimiter"] = delimiter = {"tab": "\t", r"\t": "\t", "space": " "}.get(delimiter, delimiter)
         if len(delimiter) != 1 or delimiter in '"\r\n\0':
             raise CoincideError(f"--delimiter is one character, 'tab' or 'space', not {delimiter!r}.")
+    if (quote := options.get("quote")) not in (None, "none") and (
+        len(quote) != 1 or quote in f"\r\n\0{delimiter or ''}"
+    ):
+        raise CoincideError(f"--quote is one character or 'none', not {quote!r}.")
     if encoding := options.get("encoding"):
         try:
             "a".encode(encoding)

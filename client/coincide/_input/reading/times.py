@@ -9,7 +9,15 @@ from coincide._input.reading.numbers import MISSING
 
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})(?![\d:])[T ,]*(.*)")
 _MONTH = re.compile(r"(\d{4})[-/](\d{1,2})|(\d{1,2})[-/](\d{4})")
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_WORDED = re.compile(rf"(?i)(\w+,? )?(\d\d?[-. ]+({_MONTHS})\w*|({_MONTHS})\w*\.? \d\d?)[-, ]+\d\d")
+CLOCK = re.compile(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?")
 _ZONES = {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "CET": 1, "CEST": 2}
+
+
+def looks_like_a_date(text: str) -> bool:
+    """With or without a time of day."""
+    return bool(_NUMERIC.fullmatch(text) or _WORDED.match(text) or re.fullmatch(r"\d{4}-[01]\d", text))
 
 
 def parse_times(texts: list[str], column: str, dates: str | None) -> list[dt.datetime | None]:
@@ -73,7 +81,7 @@ def _parse(text: str, order: str) -> dt.datetime:
 def _parse_words(text: str) -> dt.datetime:
     from dateutil import parser
 
-    if not re.search(r"\d{4}-\d\d-\d\d|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", text):
+    if not re.search(rf"\d{{4}}-\d\d-\d\d|(?i:{_MONTHS})", text):
         raise ValueError(text)
     text = re.sub(r"(?:GMT|UTC)(?=[-+]\d)", "", text)  # dateutil would reverse the sign
     zones = {name: hours * 3600 for name, hours in _ZONES.items()}

@@ -1,185 +1,238 @@
-"""Completes a layout from what is obvious in a table, and says so. Where nothing is, proposes commands."""
+"""Lists the ways in which a table could hold baskets, each with its odds. This is the one place that chooses."""
 
-import re
-import shlex
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from enum import IntEnum
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
-from coincide._base.errors import CoincideError, column_among, warn
-from coincide._input.shapes.layout import Layout
+from coincide._base.errors import column_among, warn
+from coincide._input.reading.layout import are_numbered
+from coincide._input.shapes.evidence import Column, beside_items, columns_of, is_called, row_names
+from coincide._input.shapes.layout import Layout, chosen_columns
 from coincide._input.source import Source
 
-_SUFFIX = r"s?(id|no|nr|num|number|code|key|name)?"
-_BASKET = re.compile(f"(basket|order|invoice|transaction|receipt|ticket|cart|visit|site|plot|sample|document){_SUFFIX}")
-_ITEM = re.compile(f"(item|product|sku|stock|article|specie|taxon|tag|word|term){_SUFFIX}")
-_ROW_NAME = re.compile(f"(row|id|index|name|respondent|case|subject|{_BASKET.pattern})")
-_AMOUNT = re.compile("quantity|qty|count|abundance|units|presence")
-_MARK = re.compile(r"true|false|yes|no|y|n|x|na|n/a|nan|null|-?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+
+class Odds(IntEnum):
+    REMOTE = 0  # it is offered when nothing better is
+    POSSIBLE = 1  # it is only offered
+    LIKELY = 2  # the content suggests it
+    NAMED = 3  # so do the columns' names, or the user
 
 
-def complete(source: Source, layout: Layout, taken: Collection[str]) -> Layout:
-    """`layout` with its shape and columns. `taken` are the columns that have another role, such as per."""
+class Reading(NamedTuple):
+    layout: Layout
+    odds: Odds
+    what: str
+
+
+def readings(source: Source, layout: Layout, taken: Collection[str]) -> list[Reading]:
+    """The likeliest first. `taken` are the columns that have another role, such as per."""
     shapes = layout.possible_shapes()
+    said = shapes[0] if len(shapes) == 1 else None
+    whole_lines = Reading(replace(layout, shape="lists"), Odds.NAMED, "a line a basket")
     if source.triplets is not None:
-        return _assumed(replace(layout, shape="matrix"), said=True)
-    if len(shapes) > 1 and not layout.fields and not layout.id and "lists" in shapes and source.is_ragged:
-        return _assumed(replace(layout, shape="lists"))
-    if shapes == ["lists"]:
-        return replace(layout, shape="lists")
+        return [Reading(replace(layout, shape="matrix"), Odds.NAMED, "an array")]
+    if said == "lists" or (source.is_ragged and "lists" in shapes):
+        return [whole_lines]
+    if said == "survey" or (layout.basket and layout.item):
+        return [Reading(replace(layout, shape=said), Odds.NAMED, "as given")]
 
-    # With both columns named, only the amounts are looked at.
-    named = layout.basket and layout.item
-    looked_at = [name for name in source.columns if not named or _AMOUNT.fullmatch(_plain(name))]
-    rows = source.sample(looked_at) if looked_at else []
-    sample = {name: [row[place] for row in rows] for place, name in enumerate(looked_at)}
-    free = {name: values for name, values in sample.items() if name not in taken}
-    if "long" in shapes and (found := _long(source, layout, free, certain=shapes == ["long"])):
-        return found
-    if "matrix" in shapes:
-        matrix = replace(layout, shape="matrix", id=layout.id or _row_names(free, layout.fields))
-        cells = [values for name, values in free.items() if _is_field(source, matrix, name)]
-        if shapes == ["matrix"] or _is_matrix(cells):
-            return _assumed(matrix, said=shapes == ["matrix"] and matrix.id == layout.id)
-    if "survey" in shapes and (shapes == ["survey"] or layout.fields):
-        return _assumed(replace(layout, shape="survey"), said=shapes == ["survey"])
-    if "lists" in shapes and not layout.id and ((len(sample) == 1 and not source.has_header) or _is_padded(sample)):
-        return _assumed(replace(layout, shape="lists"))
-    raise _puzzled(source, layout, free)
-
-
-def _long(source: Source, layout: Layout, free: Mapping[str, Sequence[Any]], certain: bool) -> Layout | None:
-    basket = source.column(layout.basket) if layout.basket else _named(free, "basket", _BASKET)
-    item = source.column(layout.item) if layout.item else _named(free, "item", _ITEM)
-    if len(free) == 2 and not (basket and item):
-        first, second = sorted(free, key=lambda name: (name != basket, name == item))
-        repeats = len(set(free[first])) < len(free[first]) and None not in free[second]
-        if certain or (repeats and not _is_matrix(list(free.values()))):
-            basket, item = first, second
-    if not (basket and item) or basket == item:
-        if certain:
-            raise _puzzled(source, layout, free)
-        return None
-    _note_columns(layout, basket, item)
-    for name, values in free.items():
-        if _AMOUNT.fullmatch(_plain(name)) and any(
-            re.fullmatch(r"0([.,]0*)?|-[\d.,]+", str(value)) for value in values
-        ):
-            warn(f"Every row counts as present, also where {name!r} is 0 or less. Or add --present {shlex.quote(name)}")
-    return replace(layout, shape="long", basket=basket, item=item)
-
-
-def by_name(columns: Collection[str], layout: Layout) -> tuple[str, str]:
-    """The basket and item columns of long data whose rows cannot be looked at."""
-    basket, item = (
-        column_among(given or _named(columns, role, pattern) or role, columns)
-        for given, role, pattern in ((layout.basket, "basket", _BASKET), (layout.item, "item", _ITEM))
-    )
-    _note_columns(layout, basket, item)
-    return basket, item
-
-
-def _note_columns(layout: Layout, basket: str, item: str) -> None:
-    if (not layout.basket and basket.lower() != "basket") or (not layout.item and item.lower() != "item"):
-        warn(f"Reading a row as an item ({item!r}) of a basket ({basket!r}). --basket and --item choose other columns.")
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
-
-
-def _named(columns: Collection[str], exact: str, pattern: re.Pattern[str]) -> str | None:
-    matches = [name for name in columns if name.lower() == exact] or [
-        n for n in columns if pattern.fullmatch(_plain(n))
-    ]
-    return matches[0] if len(matches) == 1 else None
-
-
-def _row_names(free: Mapping[str, Sequence[Any]], fields: list[str] | None) -> str | None:
-    """The first column, if it names the rows: by its header, by holding text, or by counting them."""
-    name, values = next(iter(free.items()), ("", ()))
+    ignored = chosen_columns(layout.ignore or (), source.columns)
+    free = [name for name in source.columns if name not in (*taken, *ignored, layout.names)]
     if (
-        not name
-        or name.lower() in map(str.lower, fields or ())
-        or (len(set(values)) < len(values) and _are_marks(values))
+        "long" in shapes
+        and not (layout.basket or layout.item)
+        and {"basket", "item"} <= {name.lower() for name in free}
     ):
-        return None
-    numbers = [int(value) for value in values if re.fullmatch(r"\d{1,18}", str(value))]
-    counts_up = len(values) == len(numbers) > 4 and all(b == a + 1 for a, b in pairwise(numbers))
-    return name if _ROW_NAME.fullmatch(_plain(name)) or not _are_marks(values) or counts_up else None
+        columns = columns_of(source, [name for name in free if name.lower() in ("basket", "item")])
+        if all(column.filled or not column.values for column in columns):
+            return [Reading(replace(layout, shape="long", basket=["basket"], item="item"), Odds.NAMED, "as named")]
+    columns = columns_of(source, free)
+    finders = {"long": _long, "matrix": _matrix, "lists": _lists, "survey": _survey}
+    found = [reading for shape, find in finders.items() if shape in shapes for reading in find(source, layout, columns)]
+    if said == "matrix":
+        found = [reading._replace(odds=Odds.NAMED) for reading in found]
+    return sorted(found, key=lambda reading: -reading.odds)
 
 
-def _is_field(source: Source, layout: Layout, name: str) -> bool:
-    if layout.fields:
-        return name.lower() in (field.strip().lower() for field in layout.fields)
-    return not layout.id or name != source.column(layout.id)
+def chosen(found: Sequence[Reading]) -> Layout | None:
+    """The one reading that is likelier than all others, and more than possible."""
+    if found and found[0].odds > max([Odds.POSSIBLE, *(reading.odds for reading in found[1:])]):
+        return found[0].layout
+    return None
 
 
-def _are_marks(values: Sequence[Any]) -> bool:
-    return all(value is None or not str(value).strip() or _MARK.fullmatch(str(value).strip()) for value in set(values))
+def _long(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterator[Reading]:
+    given = [source.column(name) for name in layout.basket or ()]
+    item_given = layout.item and source.column(layout.item)
+    filled = [column for column in columns if (column.filled or not column.values) and not column.holds_lists]
+    baskets = [column for column in filled if column.name != item_given]
+    is_pair = len(columns) == 2 == len(filled)
+    for names, basket_odds in [(given, Odds.NAMED)] if given else _baskets(baskets, is_pair, layout):
+        others = [column for column in filled if column.name not in names]
+        key = next((column for column in columns if column.name == names[0]), None)
+        for item, odds in [(item_given, Odds.NAMED)] if item_given else _items(others, key, is_pair):
+            what = "a row for each item of a basket"
+            yield Reading(replace(layout, shape="long", basket=names, item=item), min(basket_odds, odds), what)
 
 
-def _is_matrix(columns: Sequence[Sequence[Any]]) -> bool:
-    """Marks and numbers only, and absences in at least half of the columns, which a table of measurements lacks."""
-    absence = re.compile(r"|0([.,]0*)?|false|no|n|none", re.IGNORECASE)
-    with_absence = sum(any(absence.fullmatch(str(value).strip()) for value in set(values)) for values in columns)
-    return len(columns) > 1 and all(map(_are_marks, columns)) and 2 * with_absence >= len(columns) + (len(columns) == 2)
-
-
-def _is_padded(sample: Mapping[str, Sequence[Any]]) -> bool:
-    """Rows of different lengths, whose blanks all stand at the end."""
-    filled = [
-        [value is not None and str(value).strip() != "" for value in row] for row in zip(*sample.values(), strict=True)
+def _baskets(columns: Sequence[Column], is_pair: bool, layout: Layout) -> Iterator[tuple[list[str], Odds]]:
+    named = [column for column in columns if column.is_called("basket")]
+    named = [column for column in named if column.name.lower() == "basket"] or named
+    named = [column for column in named if column.is_full] or named
+    yield from (([column.name], Odds.NAMED) for column in _different(named))
+    if is_pair and columns and not named:
+        first = next((column for column in columns if not column.is_called("item")), columns[0])
+        is_table = not first.is_unique and not _is_matrix(columns)
+        yield [first.name], Odds.LIKELY if is_table or layout.possible_shapes() == ["long"] else Odds.POSSIBLE
+        return
+    # Of the ids whose equal cells stand together, the one that parts the rows most finely, unless a time parts it.
+    grouped = sorted((c for c in columns if c.is_grouped and c not in named), key=lambda c: -len(c.runs))
+    ids = [column for column in grouped if column.numbers or (column.pattern and not column.are_figures)]
+    ids = [column for column in ids if not column.is_called("step") and not column.is_called("amount")]
+    finest_time = max((len(column.runs) for column in grouped if column.are_figures), default=0)
+    for column in _different(ids)[:2]:
+        is_likely = not named and column is ids[0] and len(column.runs) > max(2, 0.9 * finest_time)
+        yield [column.name], Odds.LIKELY if is_likely else Odds.POSSIBLE
+    dates = [column for column in columns if column.are_dates]
+    keys = [
+        c for c in columns if c.is_full and (c.numbers or c.pattern) and not c.are_dates and not c.is_called("step")
     ]
-    return len({sum(row) for row in filled}) > 2 and all(row == sorted(row, reverse=True) for row in filled)
+    yield from (([key.name, date.name], Odds.POSSIBLE) for key in keys[:1] for date in dates[:1])
+    for column in _different([column for column in (*keys[:1], *grouped) if column not in (*named, *ids)])[:3]:
+        yield [column.name], Odds.POSSIBLE if column in keys or column.are_figures else Odds.REMOTE
 
 
-def _assumed(layout: Layout, said: bool = False) -> Layout:
-    if not said:
-        rows, columns = ("item", "basket") if layout.transpose else ("basket", "item")
-        named = f", named by {layout.id!r} (--id)" if layout.id else ""
+def _items(columns: Sequence[Column], basket: Column | None, is_pair: bool) -> Iterator[tuple[str, Odds]]:
+    if is_pair and columns:
+        yield columns[0].name, Odds.NAMED if columns[0].is_called("item") else Odds.LIKELY
+        return
+    named = [column for column in columns if column.is_called("item") and 2 * len(column.filled) >= len(column.values)]
+    named = [column for column in named if column.name.lower() == "item"] or named
+    yield from ((column.name, Odds.NAMED) for column in _different(named))
+    worded = [c for c in columns if c.is_full and not c.are_marks and not c.are_figures and c not in named]
+    worded = [column for column in worded if not basket or basket.is_unique or column.varies_within(basket)]
+    hinted = [column for column in worded if column.is_called("of an item")]
+    for column in _different([*hinted, *worded])[:3]:
+        is_likely = not named and basket and not basket.is_unique and (column in hinted or not hinted)
+        yield column.name, Odds.LIKELY if is_likely else Odds.POSSIBLE
+
+
+def _different(columns: Sequence[Column]) -> list[Column]:
+    """Without those that only repeat an earlier one."""
+    kept: list[Column] = []
+    for column in columns[:50]:
+        if not any(column is other or column.matches(other) for other in kept):
+            kept.append(column)
+    return kept
+
+
+def _is_matrix(columns: Sequence[Column]) -> bool:
+    """Marks and numbers, with absences in at least half of the columns, which a table of measurements lacks."""
+    marks = [column for column in columns if column.are_marks]
+    with_absence = sum(column.has_absence for column in marks)
+    is_pivot = with_absence > 0 and len(marks) == len(columns) > 2 and columns[-1].is_called("margin")
+    are_most = len(marks) > max(1, 2 * (len(columns) - len(marks)) - 1)
+    return is_pivot or (are_most and 2 * with_absence >= len(marks) + (len(marks) == 2))
+
+
+def _matrix(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterator[Reading]:
+    fields = chosen_columns(layout.fields or (), source.columns)
+    named = layout.id and source.column(layout.id)
+    if not named and (first := row_names(columns)) and (first.name not in fields or layout.fields == ["*"]):
+        named = first.name
+    cells = [column for column in columns if column.name != named and (not fields or column.name in fields)]
+    is_likely = _is_matrix(cells) and (not fields or all(column.are_marks for column in cells))
+    if is_likely or layout.possible_shapes() == ["matrix"] or sum(column.are_marks for column in cells) > 1:
+        yield Reading(
+            replace(layout, shape="matrix", id=named), Odds.LIKELY if is_likely else Odds.POSSIBLE, "a column an item"
+        )
+
+
+def _lists(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterator[Reading]:
+    lists = replace(layout, shape="lists")
+    for column in [column for column in columns if column.holds_lists]:
+        odds = Odds.NAMED if column.is_called("item") or len(columns) <= 2 else Odds.LIKELY
+        yield Reading(replace(lists, field=column.name), odds, "a list in each cell")
+    if any(column.holds_lists for column in columns):
+        return
+    sep = layout.sep and (layout.sep.strip() or layout.sep[0])
+    if source.text and (sep == source.text.delimiter or (len(columns) == 1 and (sep or not source.has_header))):
+        yield Reading(lists, Odds.NAMED if sep else Odds.LIKELY, "a line a basket")
+    elif padded := _padded(source, columns):
+        yield Reading(lists, padded, "a line a basket")
+    if source.text and len(columns) == 1 and not sep and columns[0].holding(" "):
+        yield Reading(replace(lists, sep=" "), Odds.POSSIBLE, "a line a basket, with spaces between")
+    for column in sorted(columns[:50], key=lambda column: not column.is_called("of an item")):
+        if separator := (layout.sep if layout.sep and column.holding(layout.sep) else None) or column.separator:
+            alone = len(columns) == 1 or (len(columns) == 2 and columns[0].is_unique and column is columns[1])
+            odds = Odds.NAMED if alone and len(columns) == 2 else Odds.LIKELY if alone or layout.sep else Odds.POSSIBLE
+            yield Reading(replace(lists, field=column.name, sep=separator), odds, "several items in one cell")
+
+
+def _padded(source: Source, columns: Sequence[Column]) -> Odds | None:
+    """Rows whose blanks all stand at the end, and whose labels may stand in any place."""
+    beside = beside_items(columns)
+    columns = [column for column in columns if column.name not in beside and column.filled]
+    rows = list(zip(*(column.values for column in columns), strict=True))
+    labels = set().union(*(column.distinct for column in columns))
+    sizes = {sum(value is not None for value in row) for row in rows}
+    if len(columns) < 2 or any(a is None and b is not None for row in rows for a, b in pairwise(row)):
+        return None
+    if all(column.are_binary for column in columns) or (source.has_header and _is_matrix(columns) and "0" in labels):
+        return None
+    moves = sum(len(column.distinct) for column in columns) > len(labels)
+    repeats = sum(len(set(row) - {None}) < len(row) - row.count(None) for row in rows) > len(rows) / 4
+    is_even = len(sizes) == 1 and len(columns) > 2 and not any(column.are_marks for column in columns)
+    is_marked = are_numbered([column.name for column in columns]) and source.has_header
+    if len(sizes) > 1 and not repeats and (is_marked or "counts the line's items" in beside.values()):
+        return Odds.NAMED
+    if (len(sizes) > 2 and not source.has_header) or (moves and not repeats and (len(sizes) > 1 or is_even)):
+        return Odds.LIKELY
+    return Odds.REMOTE if source.has_header else Odds.POSSIBLE
+
+
+def _survey(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterator[Reading]:
+    fields = chosen_columns(layout.fields or (), source.columns)
+    asked = fields and not _is_matrix([column for column in columns if column.name in fields])
+    asked = asked or any(not column.are_marks for column in columns if column.name in fields)
+    if asked or sum(1 < len(column.distinct) < min(20, len(column.filled)) for column in columns) > 1:
+        yield Reading(replace(layout, shape="survey"), Odds.NAMED if asked else Odds.POSSIBLE, "a column a question")
+
+
+def by_name(columns: Collection[str], layout: Layout) -> Layout:
+    """The basket and item columns of long data whose rows cannot be looked at."""
+
+    def named(role: str) -> str:
+        matches = [name for name in columns if name.lower() == role] or [n for n in columns if is_called(n, role)]
+        return matches[0] if len(matches) == 1 else role
+
+    basket = [column_among(name, columns) for name in layout.basket or [named("basket")]]
+    found = replace(layout, shape="long", basket=basket, item=column_among(layout.item or named("item"), columns))
+    note_guess(layout, found)
+    return found
+
+
+def note_guess(given: Layout, found: Layout) -> None:
+    """Say what was assumed."""
+    if found.shape == "long":
+        [basket, *_], item = found.basket or [""], str(found.item)
+        if (not given.basket and basket.lower() != "basket") or (not given.item and item.lower() != "item"):
+            warn(
+                f"Reading a row as an item ({item!r}) of a basket ({basket!r}). --basket and --item choose other "
+                "columns."
+            )
+    elif found.field != given.field:
+        warn(f"Reading each cell of {found.field!r} as a basket of items (--field).")
+    elif found.id != given.id or len(given.possible_shapes()) > 1:
+        rows, columns = ("item", "basket") if found.transpose else ("basket", "item")
+        named = f", named by {found.id!r} (--id)" if found.id else ""
         warn(
             {
                 "lists": "Reading each line as a basket of items (--shape lists).",
                 "matrix": f"Reading a matrix (--shape matrix): each column is one {columns}, "
                 f"and each row one {rows}{named}. --transpose swaps them.",
                 "survey": "Reading each row as a respondent, and the fields as answers (--shape survey).",
-            }[str(layout.shape)]
+            }[str(found.shape)]
         )
-    return layout
-
-
-def _puzzled(source: Source, layout: Layout, free: Mapping[str, Sequence[Any]]) -> CoincideError:
-    def example(name: str) -> str:
-        value = next((str(value) for value in free.get(name, ()) if value is not None), "")
-        return f"{name} ({value[:20]}{'...' * (len(value) > 20)})" if value else name
-
-    names = list(free) or list(source.columns)
-    listed = ", ".join(map(example, list(source.columns)[:30])) + (", ..." if len(source.columns) > 30 else "")
-    # A basket's lines stand together, and items are mostly text that comes round again.
-    runs = {name: sum(a != b for a, b in pairwise(values)) for name, values in free.items()}
-    grouped = [name for name in free if 0 < runs[name] < min(len(set(free[name])), len(free[name]) - 1)]
-    basket = (
-        layout.basket
-        or _named(free, "basket", _BASKET)
-        or max(reversed(grouped), key=runs.__getitem__, default=names[0])
-    )
-    texts = [name for name in free if name != basket and not _are_marks(free[name])]
-    item = layout.item or _named(free, "item", _ITEM) or max(texts, key=runs.__getitem__, default=names[-1])
-    worded = [name for name in list(free)[1:] if not _are_marks(free[name])]
-    if len(worded) == 1 and _is_matrix([free[name] for name in list(free)[1:] if name not in worded]):
-        word = next(value for value in free[worded[0]] if not _are_marks([value]))
-        listed += (
-            f". It would be a matrix, but {worded[0]!r} holds {word!r}: correct that, or name it with --id or --per"
-        )
-    command = f"coincide pairs {shlex.quote(str(source.path or 'FILE'))}"
-    return CoincideError(
-        f"Cannot tell how the baskets are laid out. The columns are: {listed}. Try the line that fits:\n"
-        f"  a row for each item of a basket:  {command} --basket {shlex.quote(basket)} --item {shlex.quote(item)}\n"
-        f"  a line a basket, without header:  {command} --shape lists\n"
-        f"  several items in one cell:        {command} --field {shlex.quote(item)} --sep ';'\n"
-        f"  a column an item, 0/1 or counts:  {command} --shape matrix\n"
-        f"  a column a question:              {command} --shape survey\n"
-        "In Python, the same names are arguments of coincide.baskets."
-    )

@@ -1,16 +1,22 @@
 """What the user says about a table's layout."""
 
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from coincide._base.errors import CoincideError, unknown
+from coincide._base.sql import texts
 
 # The options that each shape takes.
 SHAPES = {
-    "long": ("basket", "item"),
-    "lists": ("field", "sep", "id"),
-    "matrix": ("fields", "id", "threshold", "transpose"),
-    "survey": ("fields", "id", "sep", "answers"),
+    "long": ("basket", "item", "fill_down", "names"),
+    "lists": ("field", "sep", "id", "fields", "item", "names", "blank"),
+    "matrix": ("fields", "id", "threshold", "transpose", "labels"),
+    "survey": ("fields", "id", "sep", "answers", "blank", "labels"),
 }
+_FOR_ANY_SHAPE = ("shape", "ignore", "exclude")
+_SEVERAL = ("basket", "fields", "answers", "ignore", "exclude")
 
 
 @dataclass(frozen=True)
@@ -18,7 +24,7 @@ class Layout:
     """None means not given."""
 
     shape: str | None = None
-    basket: str | None = None
+    basket: list[str] | None = None
     item: str | None = None
     field: str | None = None
     fields: list[str] | None = None
@@ -27,15 +33,76 @@ class Layout:
     threshold: float | None = None
     transpose: bool | None = None
     answers: list[str] | None = None
+    blank: str | None = None
+    labels: bool | None = None
+    ignore: list[str] | None = None
+    fill_down: bool | None = None
+    exclude: list[str] | None = None
+    names: str | None = None
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Layout":
+        """From options as users give them. A default is as good as not given."""
+        given: dict[str, Any] = {
+            name: texts(value) if name in _SEVERAL else value for name, value in options.items() if value is not False
+        }
+        if given.get("id") is not None:
+            given["id"] = str(given["id"])
+        if given.get("basket") == []:
+            raise CoincideError("basket is empty. Give the name of a column, or a list of names.")
+        return cls(
+            **{
+                name: value
+                for name, value in given.items()
+                if (name, value) not in (("basket", ["basket"]), ("item", "item"))
+            }
+        )
 
     def possible_shapes(self) -> list[str]:
         """The shapes that take every option given."""
         if self.shape is not None and self.shape not in SHAPES:
             raise unknown("shape", self.shape, SHAPES)
-        given = [name for name, value in vars(self).items() if value is not None and name != "shape"]
+        given = [name for name, value in vars(self).items() if value is not None and name not in _FOR_ANY_SHAPE]
         fitting = [shape for shape, taken in SHAPES.items() if self.shape in (None, shape) and set(given) <= set(taken)]
+        # Lists take these only for the objects in a field's cells, or when the shape is named.
+        if (not self.field and (self.item or self.names)) or (self.fields and self.shape != "lists"):
+            fitting = [shape for shape in fitting if shape != "lists"]
         if not fitting:
-            takes = "; ".join(f"{shape} takes --{', --'.join(taken)}" for shape, taken in SHAPES.items())
-            said = ", ".join([*([f"--shape {self.shape}"] if self.shape else []), *(f"--{name}" for name in given)])
+            takes = "; ".join(f"{shape} takes {', '.join(map(flag, taken))}" for shape, taken in SHAPES.items())
+            said = ", ".join([*([f"--shape {self.shape}"] if self.shape else []), *map(flag, given)])
             raise CoincideError(f"These do not go together: {said}. Of the shapes, {takes}.")
         return fitting
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def chosen_columns(wanted: Iterable[str], columns: Collection[str]) -> list[str]:
+    """The columns that names, patterns with *, ranges FIRST..LAST and lists with commas mean. A real name wins."""
+    places = {name.lower(): place for place, name in enumerate(columns)}
+    return list(dict.fromkeys(name for text in wanted for name in _chosen(text, list(columns), places)))
+
+
+def _chosen(text: str, names: list[str], places: Mapping[str, int]) -> Iterator[str]:
+    parts = text.split(",")
+    while parts:
+        # The longest run of parts that is a name, since a name may hold commas.
+        runs = (",".join(parts[:end]).strip().lower() for end in range(min(len(parts), 30), 0, -1))
+        if (name := next((run for run in runs if run in places), None)) is not None:
+            parts = parts[name.count(",") + 1 :]
+            yield names[places[name]]
+        elif part := parts.pop(0).strip():
+            yield from _matching(part, names, places)
+
+
+def _matching(part: str, names: list[str], places: Mapping[str, int]) -> list[str]:
+    for dots in re.finditer(r"(?=\.\.)", part):
+        first, last = (places.get(end.strip().lower()) for end in (part[: dots.start()], part[dots.start() + 2 :]))
+        if first is not None and last is not None:
+            return names[min(first, last) : max(first, last) + 1]
+    pattern = re.compile(".*".join(map(re.escape, part.split("*"))), re.IGNORECASE | re.DOTALL)
+    if found := [name for name in names if pattern.fullmatch(name)]:
+        return found
+    ends = [end.strip() for end in part.split("..") if end.strip().lower() not in places]
+    raise unknown("column", ends[0] if ends else part, names)

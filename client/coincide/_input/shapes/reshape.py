@@ -1,186 +1,148 @@
-"""Brings each shape to long form."""
+"""Brings a table of any shape to long form, or says why it cannot."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cache, partial
 
 from coincide._base.errors import CoincideError, warn
-from coincide._base.sql import call, identifier, literal
+from coincide._base.sql import identifier, texts
+from coincide._input import relabel
 from coincide._input.lines import Lines
-from coincide._input.reading.grid import TOTALS
-from coincide._input.shapes.guess import complete
+from coincide._input.reading.derived import Step, applied
+from coincide._input.reading.layout import WHOLE_LINES
+from coincide._input.shapes.common import Roles
+from coincide._input.shapes.evidence import columns_of
+from coincide._input.shapes.guess import Odds, Reading, chosen, note_guess, readings
 from coincide._input.shapes.layout import Layout
+from coincide._input.shapes.lists import read_cells, read_lines
+from coincide._input.shapes.long import read_long
+from coincide._input.shapes.proposals import examples, flags, offered, proposal, working
+from coincide._input.shapes.survey import read_survey
 from coincide._input.source import Source
 
 ROLES = ("per", "weight", "present", "quantity", "across")
-MOST_ANSWERS = 50  # a column with more is no question, unless `fields` names it
-_OWN = ("basket", "item", "present")
+_NO_WAY = (
+    " No likely reading gives a basket with two items. Name the columns with --basket and --item, or give --shape."
+)
 
 
-def long_form(source: Source, layout: Layout, roles: Mapping[str, str]) -> Lines:
-    """The lines, and the options that name their columns. `roles` maps each of ROLES that is given to its column."""
-    layout = complete(source, layout, roles.values())
-    if "across" in roles and layout.shape == "survey":
-        if roles["across"].lower() != "field":
-            raise CoincideError("In a survey, across takes only 'field', which is each answer's question.")
-        lines = long_form(source, layout, {role: roles[role] for role in roles if role != "across"})
-        return Lines(lines.table, {**lines.columns, "across": "_coin_field"})
-    roles = {role: source.column(name) for role, name in roles.items()}
-    layout = replace(
-        layout, id=layout.id and source.column(layout.id) if layout.field or layout.shape != "lists" else layout.id
-    )
-    if layout.shape == "long":
-        return _long(source, layout, roles)
-
-    whole_rows = (layout.shape == "lists" and not layout.field) or layout.transpose or source.triplets is not None
-    for role, column in roles.items():
-        if whole_rows or role in ("present", "quantity", "across"):
-            raise CoincideError(
-                f"--{role} does not apply to this layout. Reshape the data to a row for each item of a basket."
+def long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
+    """`roles` maps each of ROLES that is given to its column."""
+    taken = [name for name in source.columns if name.lower() in (role.strip().lower() for role in roles.values())]
+    found = readings(source, layout, taken)
+    if not (complete := chosen(found)):
+        runs = _that_work(source, found, roles)
+        if not chosen(runs):
+            runs = [reading for reading in runs if reading.odds > Odds.REMOTE] or runs
+            tie = sum(reading.odds > Odds.POSSIBLE for reading in runs) > 1
+            doubt = (
+                "The table could be read in more than one way." if tie else "Cannot tell how the baskets are laid out."
             )
-        if column.lower() in _OWN:
-            raise CoincideError(f"--{role} cannot be a column called {column!r} in this layout. Rename it.")
-    shaped = {"lists": _split if layout.field else _lists, "matrix": _matrix, "survey": _survey}[str(layout.shape)]
-    lines = shaped(source, layout, roles)
-    ends = ("item", "basket") if layout.transpose else ("basket", "item")
-    return Lines(lines.name, {"basket": ends[0], "item": ends[1], **roles})
-
-
-def _typed(source: Source, labels: list[str | None], roles: Mapping[str, str], required: str | None) -> Source:
-    return source.typed(
-        labels=[name for name in (*labels, roles.get("per"), roles.get("across")) if name],
-        numbers=[roles[role] for role in ("weight", "quantity") if role in roles],
-        flags=[roles["present"]] if "present" in roles else [],
-        required=[required] if required else [],
+            raise CoincideError(f"{doubt} {examples(source)}{_offer(source, runs, roles) or _NO_WAY}")
+        complete = runs[0].layout
+    if source.triplets is None:
+        note_guess(layout, complete)
+    lines = _shaped(source, complete, roles)
+    was_guessed = complete != replace(layout, shape=complete.shape)
+    unused = dict.fromkeys(source.columns if complete.field or complete.shape != "lists" else (), "not used")
+    return replace(
+        lines,
+        facts=_facts(source, complete, roles),
+        account=unused | dict(lines.account),
+        require_pairs=cache(partial(_require_pairs, source, complete, roles, lines, was_guessed)),
     )
 
 
-def _long(source: Source, layout: Layout, roles: Mapping[str, str]) -> Lines:
-    columns = long_columns(source.columns, str(layout.basket), str(layout.item), roles)
-    lines = _typed(source, [layout.basket, layout.item], columns, layout.basket)
-    return Lines(_without_subtotals(lines, str(layout.basket), str(layout.item)).name, columns)
+def _shaped(source: Source, layout: Layout, roles: Roles) -> Lines:
+    if layout.shape == "matrix":
+        from coincide._input.shapes.matrix import read_matrix  # it needs NumPy
 
-
-def long_columns(names: Iterable[str], basket: str, item: str, roles: Mapping[str, str]) -> dict[str, str]:
-    """The column of each role. One that is called present has that role, unless it has another."""
-    columns = {"basket": basket, "item": item, **roles}
-    unasked = [name for name in names if name.lower() == "present" and name not in columns.values()]
-    return {"present": unasked[0], **columns} if unasked else columns
-
-
-def _without_subtotals(lines: Source, basket: str, item: str) -> Source:
-    """Rows without an item are empty baskets, except those that a spreadsheet added, such as "1001 Total"."""
-    table, blank = f"query_table({literal(lines.name)})", f"{identifier(item)} IS NULL"
-    is_total = f"{blank} AND {identifier(basket)}::VARCHAR ILIKE '% total'"
-    [(blanks, totals)] = lines.db.rows(f"SELECT count(*), count(*) FILTER ({is_total}) FROM {table} WHERE {blank}")
-    if blanks > totals:
-        warn(f"No item in {blanks - totals:,} of the rows, where {item!r} is blank. Their baskets still count in n.")
-    if not totals:
-        return lines
-    warn(f"Skipped {totals:,} rows of subtotals, which have no item and a basket that ends in Total.")
-    return lines.derive(f"FROM {table} WHERE NOT ({is_total})")
-
-
-def _split(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
-    field = source.column(str(layout.field))
-    is_list = source.columns[field].endswith("]")
-    table = source if is_list else _typed(source, [layout.id, field], roles, layout.id)
-    lines = table.derive("FROM " + call("coin_split", table.name, field, sep=layout.sep, id=layout.id))
-    return _typed(lines, ["basket", "item"], roles, None)
-
-
-def _lists(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
-    if layout.id not in (None, "1", "column1", *list(source.columns)[:1]):
-        raise CoincideError("In lists, only the first cell of a line can name its basket: --id 1")
-    lists = source.as_ragged().as_lists()
-    basket, cells = ("cells[1]", "cells[2:]") if layout.id else ("row", "cells")
-    table = lists.derive(f"SELECT {basket} AS id, {cells} AS cells FROM query_table({literal(lists.name)})")
-    lines = table.derive("FROM " + call("coin_split", table.name, "cells", id="id"))
-    return _typed(lines, ["basket", "item"], {}, "basket")
-
-
-def _matrix(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
-    """As coin_melt, but from each row as one list: SQL with 20,000 columns would take minutes to bind."""
-    above = f"> {literal(layout.threshold or 0)}::DOUBLE AS present"
-    if source.triplets is not None:
-        return _sparse_matrix(source, layout, above)
-    places = {name: place for place, name in enumerate(source.columns, 1)}
-    fields = _fields(source, layout, roles)
-    lists = source.as_lists()
-    basket = f"cells[{places[layout.id]}]" if layout.id else "row"
-    others = "".join(f", cells[{places[name]}] AS {identifier(name)}" for name in dict.fromkeys(roles.values()))
-    cells = lists.derive(f"""
-        SELECT {basket} AS basket, unnest({literal(fields)}) AS item,
-            unnest(list_select(cells, {literal([places[name] for name in fields])})) AS _cell {others}
-        FROM query_table({literal(lists.name)})
-    """)
-    table = f"query_table({literal(cells.name)})"
-    if layout.id:
-        repeated = (
-            f"SELECT {basket} FROM query_table({literal(lists.name)}) GROUP BY 1 HAVING count({basket}) > 1 LIMIT 1"
+        lines = read_matrix(source, layout, roles)
+    else:
+        shapes = {"long": read_long, "lists": read_cells if layout.field else read_lines, "survey": read_survey}
+        lines = shapes[str(layout.shape)](source, layout, roles)
+    table, item = lines.table, lines.columns["item"]
+    steps = (source.as_ragged(layout.sep) if layout.shape == "lists" and not layout.field else source).line_steps
+    if steps and item != "item":
+        raise CoincideError(f"{steps[0]} names item, but there is no such column. The items are in {item!r}.")
+    for step in steps:  # a line that `rows` drops leaves its basket behind
+        table = applied(
+            source.db, table, [step if step.name else Step("item", f"CASE WHEN ({step.sql}\n) THEN item END")]
         )
-        for (name,) in source.db.rows(repeated):
-            if "per" not in roles:
-                warn(f"Rows with the same {layout.id!r}, such as {name!r}, count as one.")
-    [(blanks, zeros)] = _reading_cells(
-        source, table, f"count(*) - count(_cell), count_if({source.flag_sql('_cell')} = 0)"
-    )
-    # Where absence is never written, as in a sheet of crosses, a blank is how it is said.
-    value = source.flag_sql("_cell") if zeros else f"coalesce({source.flag_sql('_cell')}, 0)"
-    if blanks:
-        meaning = "not observed. For absent: --missing absent" if zeros else "absent, since no cell says 0 or no."
-        warn(f"Taking the {blanks:,} blank cells as {meaning}")
-    lines = cells.derive(f"SELECT * EXCLUDE (_cell), {value} {above} FROM {table}")
-    return _typed(lines, ["basket", "item"], {**roles, "present": "present"}, "basket")
+    if layout.names:
+        table = relabel.named(source.db, table, item, layout.names.strip())
+    if layout.exclude:
+        table = relabel.excluded(source.db, table, item, layout.exclude)
+    return replace(lines, table=table)
 
 
-def _reading_cells(source: Source, table: str, select: str) -> list[tuple[Any, ...]]:
-    try:
-        return source.db.rows(f"SELECT {select} FROM {table}")
-    except CoincideError as error:
-        raise CoincideError(
-            f"{error} A matrix holds marks and numbers: name another column with --id, --per or --weight, or list the "
-            "items with --fields."
-        ) from error
+def _has_pairs(source: Source, lines: Lines) -> bool:
+    keys = ", ".join(map(identifier, filter(None, [*(texts(lines.columns["basket"]) or ()), lines.columns.get("per")])))
+    item, present = identifier(lines.columns["item"]), "present" in source.db.columns(f"FROM {lines.table}")
+    held = f"FROM {lines.table} WHERE {item} IS NOT NULL{' AND _coin_is_present(present)' * present}"
+    several = f"GROUP BY {keys} HAVING count(DISTINCT {item}) > 1 LIMIT 1"
+    return any(source.db.rows(f"SELECT 1 FROM ({rows}) {several}") for rows in (f"{held} LIMIT 20000", held))
 
 
-def _sparse_matrix(source: Source, layout: Layout, above: str) -> Source:
-    """The stored cells, and a line without an item for each basket, so that the empty ones count."""
-    if layout.fields or layout.id or (layout.threshold or 0) < 0:
-        raise CoincideError(
-            "An array takes neither fields, id nor a negative threshold. Slice it first, or use a data frame."
+def _that_work(source: Source, found: Sequence[Reading], roles: Roles) -> list[Reading]:
+    return working(found, lambda reading: _has_pairs(source, _shaped(source, reading.layout, roles)))
+
+
+def _offer(source: Source, found: Sequence[Reading], roles: Roles) -> str:
+    return offered(((what, proposal(source, "pairs", _options(layout, roles))) for layout, _, what in found), source)
+
+
+def _options(layout: Layout, roles: Roles) -> dict[str, object]:
+    """A shape is named only where the other options leave it open."""
+    is_implied = len(replace(layout, shape=None).possible_shapes()) == 1 if layout.basket or layout.field else False
+    return {**vars(layout), "shape": None if is_implied else layout.shape, **roles, "quantity": None}
+
+
+def _require_pairs(source: Source, layout: Layout, roles: Roles, lines: Lines, was_guessed: bool) -> None:
+    """No pair at all is a fair result for data that has none. For a file, it mostly means a wrong reading."""
+    if _has_pairs(source, lines):
+        return
+    item = identifier(lines.columns["item"])
+    [(rows, items)] = source.db.rows(f"SELECT count(*), count({item}) FROM {lines.table}")
+    others: list[Reading] = []
+    why = "Each basket has one item at most, so there are no pairs."
+    if layout.shape == "long" and not layout.fill_down:
+        others.append(
+            Reading(replace(layout, fill_down=True), Odds.NAMED, "a blank repeats the basket above (--fill-down)")
         )
-    assert source.triplets is not None and source.shape is not None
-    ends, baskets = ("NULL, range", source.shape[1]) if layout.transpose else ("range, NULL", source.shape[0])
-    return source.triplets.derive(f"""
-        SELECT row AS basket, "column" AS item, nullif(value::DOUBLE, 'NaN') {above}
-        FROM query_table({literal(source.triplets.name)})
-        UNION ALL
-        SELECT {ends}, false FROM range({baskets})
-    """)
-
-
-def _survey(source: Source, layout: Layout, roles: Mapping[str, str]) -> Source:
-    fields = _fields(source, layout, roles)
-    table = _typed(source, [layout.id, *fields], roles, layout.id)
-    if not layout.fields and not layout.sep:
-        counts = ", ".join(f"count(DISTINCT {identifier(name)})" for name in fields)
-        [answers] = table.db.rows(f"SELECT {counts} FROM query_table({literal(table.name)})")
-        if open_ended := [name for name, count in zip(fields, answers, strict=True) if count > MOST_ANSWERS]:
-            warn(
-                f"Left out for having over {MOST_ANSWERS} different answers: {', '.join(open_ended)}. --fields chooses."
+    if source.given:
+        kept = Layout(exclude=layout.exclude, ignore=layout.ignore)
+        others += [
+            r
+            for r in readings(source, kept, list(roles.values()))
+            if r.odds > Odds.REMOTE and r.layout.shape != "survey"
+        ]
+        if layout.shape == "lists" and items:
+            [cells] = columns_of(source.derive(f"SELECT {item} FROM {lines.table}"), [lines.columns["item"]])
+            marks = [
+                mark for mark in ";|,\t/" + " " * (not layout.field) if cells.holding(mark) > 0.2 * len(cells.filled)
+            ]
+            others[:0] = (
+                Reading(replace(layout, sep=mark), Odds.LIKELY, f"{mark!r} between the items") for mark in marks
             )
-            fields = [name for name in fields if name not in open_ended]
-    shaped = call("_coin_answers", table.name, fields, id=layout.id, sep=layout.sep, answers=layout.answers)
-    return table.derive(f"FROM {shaped}")
+    if not items and source.options.get("rows"):
+        raise CoincideError(f"No row with an item meets --rows {source.options['rows']!r}. Loosen that condition.")
+    if not items and rows and source.given:
+        why = "No row has an item, so there are no pairs."
+    offer = _offer(source, _that_work(source, others, roles), roles)
+    if offer or (source.given and rows and (not items or (was_guessed and rows >= 5))):
+        raise CoincideError(f"{why} The data was read as {flags(source, _options(layout, roles))}.{offer}")
+    if rows and source.given:
+        warn(why)
 
 
-def _fields(source: Source, layout: Layout, roles: Mapping[str, str]) -> list[str]:
-    if layout.fields:
-        return list(dict.fromkeys(map(source.column, layout.fields)))
-    fields = [name for name in source.columns if name != layout.id and name not in roles.values()]
-    if fields[1:] and fields[-1].lower() in TOTALS:
-        warn(f"Left out the last column, {fields.pop()!r}, which holds totals. If it is data, rename it.")
-    if fields:
-        return fields
-    raise CoincideError(f"No column is left for items among {', '.join(source.columns)}. Check --delimiter and --id.")
+def _facts(source: Source, layout: Layout, roles: Roles) -> dict[str, str]:
+    if layout.shape == "lists" and not layout.field:
+        source = source.as_ragged(layout.sep)
+    pins, form = dict[str, object](), source.format
+    if text := source.text:
+        form = f"text in {text.encoding}, {'with' if source.has_header else 'without'} a header"
+        pins = {"encoding": text.encoding, "header": source.has_header}
+        if text.delimiter != WHOLE_LINES:
+            form, pins["delimiter"] = f"{form}, with {text.delimiter!r} between cells", text.delimiter
+    return {"format": form, "shape": str(layout.shape), "flags": flags(source, pins | _options(layout, roles))}

@@ -1,0 +1,63 @@
+"""The `inspect` command."""
+
+import shlex
+import warnings
+from itertools import groupby
+from typing import Any
+
+from coincide._analyses.baskets import open_baskets
+from coincide._analyses.overview import overview
+from coincide._base.errors import CoincideError, counted
+from coincide._base.sql import defaults
+from coincide._cli.baskets import INPUT_FLAGS, File
+from coincide._cli.flag_help import FLAGS
+from coincide._cli.flags import several, split_commas, with_flags
+from coincide._cli.reading import reading_options
+from coincide._cli.terminal import printable, with_progress
+
+_DATA_FLAGS = {
+    name: value for name, value in defaults("coin_items").items() if name not in ("min_item_count", "max_items")
+}
+
+
+@with_flags(
+    {**_DATA_FLAGS, **{name: value for name, value in INPUT_FLAGS.items() if name != "n_items"}, "table": None},
+    "coin_items",
+    table=FLAGS["from_table"]._replace(help="The same as --from-table."),
+)
+def inspect(file: File, **options: Any) -> None:
+    """Show how a file is read, before any analysis."""
+    options |= {"basket": several(options["basket"]), "answers": split_commas(options["answers"])}
+    reading = reading_options(options, {"output": None, "table": options.pop("table")})
+    with warnings.catch_warnings(record=True) as notes:
+        data = with_progress(lambda: open_baskets(file, None, options | reading))
+        lines, seen = with_progress(lambda: (data.read({}), overview(data)))
+        try:
+            lines.require_pairs()
+        except CoincideError as error:
+            warnings.warn(str(error), stacklevel=1)
+
+    roles = [(role, [name for name, _ in run]) for role, run in groupby(lines.account.items(), lambda pair: pair[1])]
+    sizes = ", ".join(f"{name} {size:,}" for name, size in seen.spread.items())
+    sections = {
+        "Format": [lines.facts["format"]],
+        "Shape": [lines.facts["shape"]],
+        "Columns": [f"{_span(names)}: {role}" for role, names in roles],
+        "Notes": [line for note in dict.fromkeys(str(note.message) for note in notes) for line in note.splitlines()],
+        "Found": [f"{counted(seen.baskets, 'basket')} and {counted(seen.items, 'item')}"],
+        "Sizes": [sizes] * bool(sizes),
+        "First baskets": [f"{name}: {_span(items, 8) or '(empty)'}" for name, items in seen.first],
+        "Commonest": [f"{item} ({count:,})" for item, count in seen.commonest],
+        "To pin this": [f"coincide pairs {shlex.quote(file)} {lines.facts['flags']}"],
+    }
+    for title, rows in sections.items():
+        for place, row in enumerate(rows):
+            print(f"{'' if place else title:<15}{printable(row)}")
+
+
+def _span(names: list[str], most: int = 4) -> str:
+    return (
+        ", ".join(names)
+        if len(names) <= most
+        else f"{', '.join(names[: most - 1])} ... {names[-1]} ({len(names):,} in all)"
+    )

@@ -1,0 +1,69 @@
+"""A row for each item of each basket."""
+
+import re
+import shlex
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from coincide._base.errors import CoincideError, warn
+from coincide._base.sql import identifier
+from coincide._input.lines import Lines
+from coincide._input.shapes.common import Roles, typed
+from coincide._input.shapes.evidence import columns_of, is_called
+from coincide._input.shapes.layout import Layout
+from coincide._input.source import Source
+
+
+def long_columns(names: Iterable[str], layout: Layout, roles: Roles) -> dict[str, Any]:
+    """The column of each role. One that is called present has that role, unless it has another."""
+    basket = layout.basket or []
+    columns = {"basket": basket if basket[1:] else basket[0], "item": layout.item, **roles}
+    unasked = [name for name in names if name.lower() == "present" and name not in (*basket, *columns.values())]
+    return {"present": unasked[0], **columns} if unasked else columns
+
+
+def resolved_roles(roles: Roles, names: Iterable[str], column: Callable[[str], str]) -> dict[str, str]:
+    """Without a column called quantity, each line is one."""
+    lacks = roles.get("quantity") == "quantity" and "quantity" not in map(str.lower, names)
+    return {role: "" if lacks and role == "quantity" else column(name) for role, name in roles.items()}
+
+
+def read_long(source: Source, layout: Layout, roles: Roles) -> Lines:
+    keys, item = [source.column(name) for name in layout.basket or ()], source.column(str(layout.item))
+    if item in keys:
+        raise CoincideError(
+            f"--basket and --item both name {item!r}. Give the column of the baskets, and of the items."
+        )
+    roles = resolved_roles(roles, source.columns, source.column)
+    columns = long_columns(source.columns, replace(layout, basket=keys, item=item), roles)
+    names = layout.names and source.column(layout.names)
+    _note_amounts(source, columns)
+    lines = typed(source, columns, keys=keys, labels=[item], others=filter(None, [names]))
+    if layout.fill_down:
+        lines = lines.filled_down(keys, [columns[role] for role in ("per", "weight") if role in columns])
+    lines = lines.without_blanks(keys, " If a blank repeats the cell above, give --fill-down")
+    account = {name: role for role, name in columns.items() if role != "basket" and name}
+    account |= dict.fromkeys(keys, "basket") | ({names: "names the item"} if names else {})
+    return Lines(_without_subtotals(lines, keys[0], item).name, columns, account=account)
+
+
+def _note_amounts(source: Source, columns: dict[str, Any]) -> None:
+    amounts = [name for name in source.columns if is_called(name, "amount") and name not in columns.values()]
+    for column in columns_of(source, amounts if "present" not in columns else []):
+        if any(re.fullmatch(r"0([.,]0*)?|-[\d.,]+", value) for value in column.distinct):
+            name = column.name
+            warn(f"Every row counts as present, also where {name!r} is 0 or less. Or add --present {shlex.quote(name)}")
+
+
+def _without_subtotals(lines: Source, basket: str, item: str) -> Source:
+    """Rows without an item are empty baskets, except those that a spreadsheet added, such as "1001 Total"."""
+    blank = f"{identifier(item)} IS NULL"
+    is_total = f"{blank} AND {identifier(basket)}::VARCHAR ILIKE '% total'"
+    [(blanks, totals)] = lines.db.rows(f"SELECT count(*), count(*) FILTER ({is_total}) FROM {lines.name} WHERE {blank}")
+    if blanks > totals:
+        warn(f"No item in {blanks - totals:,} of the rows, where {item!r} is blank. Their baskets still count in n.")
+    if not totals:
+        return lines
+    warn(f"Skipped {totals:,} rows of subtotals, which have no item and a basket that ends in Total.")
+    return lines.derive(f"FROM {lines.name} WHERE NOT ({is_total})")
