@@ -12,6 +12,7 @@ SUITES = [
     "statistics",
     "baseline",
     "calibration",
+    "questions",
     "startup",
     "viewer",
     "events",

@@ -34,7 +34,7 @@ def genomes(count: int, genes: int) -> str:
 
 def lines_of(file: str, separator: str = ",") -> pd.DataFrame:
     """A file of ../shared that has a basket a line."""
-    baskets = (line.strip().split(separator) for line in (SHARED / file).read_text().splitlines())
+    baskets = (map(str.strip, line.strip().split(separator)) for line in (SHARED / file).read_text().splitlines())
     return pd.DataFrame([(i, item) for i, basket in enumerate(baskets) for item in basket], columns=["basket", "item"])
 
 

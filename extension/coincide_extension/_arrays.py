@@ -79,6 +79,8 @@ def _to_numpy(array: Any) -> Any:
 def _to_arrow(values: Any, result: Result) -> Any:
     if isinstance(result, list):
         return pa.ListArray.from_arrays(pa.array(values[0], pa.int32()), _to_arrow(values[1], result[0]))
+    if isinstance(result, str) and result.endswith("[]"):
+        return pa.LargeListArray.from_arrays(pa.array(values[0], pa.int64()), _to_arrow(values[1], result[:-2]))
     if isinstance(result, dict):
         fields = [_to_arrow(field, kind) for field, kind in zip(values, result.values(), strict=True)]
         empty = reduce(pc.and_, (field.is_null() for field in fields))

@@ -3,11 +3,11 @@
 Baskets and items are numbered from 0, group after group.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Lists, each_list
+from coincide_extension._arrays import Codes, Lists, as_lists, each_list
 from coincide_extension._jit import kernel
 
 
@@ -43,17 +43,43 @@ def transposed(starts: Codes, members: Codes, room: int) -> tuple[Codes, Codes]:
     return gathered(members, np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts)), room)
 
 
+@kernel
+def _distinct(starts: Codes, members: Codes) -> int:
+    """Drop the repeats from rising lists, in place, and give how many members are left."""
+    left = first = 0
+    for row in range(len(starts) - 1):
+        for cell in range(first, starts[row + 1]):
+            if cell == first or members[cell] != members[left - 1]:
+                members[left] = members[cell]
+                left += 1
+        first, starts[row + 1] = starts[row + 1], left
+    return left
+
+
+def bundle(*arrays: Any) -> bytes:
+    parts = [[len(arrays), *map(len, arrays)], *arrays]
+    return np.concatenate(parts, dtype=np.int32, casting="unsafe").tobytes()
+
+
+def unbundle(blob: Codes) -> list[Codes]:
+    return np.split(blob[1 + blob[0] :], np.cumsum(blob[1 : blob[0]]))
+
+
 def pack(baskets: Lists, items: Lists, group_baskets: Lists, group_items: Lists) -> list[bytes]:
-    """From the basket and item of each distinct cell, and how many baskets and items each group has."""
+    """From the basket and item of each line, and how many baskets and items each group has."""
     blobs = []
     for cell_baskets, cell_items, *sizes in each_list(baskets, items, group_baskets, group_items):
         first_baskets, first_items = (np.cumsum(np.append(0, size)) for size in sizes)
         starts, members = transposed(*gathered(cell_items, cell_baskets, first_items[-1]), first_baskets[-1])
-        parts = [np.array([len(first_items)]), first_baskets, first_items, starts, members]
-        blobs.append(np.concatenate(parts, dtype=np.int32, casting="unsafe").tobytes())
+        blobs.append(bundle(first_baskets, first_items, starts, members[: _distinct(starts, members)]))
     return blobs
 
 
 def unpack(blob: Codes) -> Packed:
-    ends = blob[0]
-    return Packed(*np.split(blob[1:], [ends, 2 * ends, 2 * ends + blob[ends] + 1]))
+    return Packed(*unbundle(blob))
+
+
+def item_counts(blobs: list[Codes]) -> Lists:
+    """Each item's code, and its number of baskets."""
+    counts = [np.bincount(packed.items, minlength=packed.first_items[-1]) for packed in map(unpack, blobs)]
+    return as_lists([(np.arange(len(own)), own) for own in counts])

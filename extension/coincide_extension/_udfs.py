@@ -23,6 +23,7 @@ Result = str | dict[str, str] | list[Any]
 EXACT_TESTS = ("fisher", "blaker", "midp")
 ALTERNATIVES = ("greater", "less", "two-sided")
 METHODS = ("blaker", "cp", "midp", "midq", "median")
+KINDS = ("frequent", "closed", "maximal")
 SURROGATE_TESTS = ("shuffle", "waiting_time")
 
 
@@ -69,6 +70,8 @@ def _sql_type(result: Result) -> str:
 _REAL = "DOUBLE"
 _COUNTS = (_REAL,) * 4
 _ENDS = {"low": _REAL, "high": _REAL}
+_SET = {"codes": "INTEGER[]", "n_set": "BIGINT"}
+_LATTICE = ("INTEGER[][]", "BIGINT[]", "BIGINT[]")  # every frequent set, its count, and the n of each item's group
 
 # These must live as long as the process: DuckDB lets go of a callable when the cursor that registered it closes.
 UDFS = (
@@ -84,6 +87,23 @@ UDFS = (
         "_size_model.fit",
     ),
     Udf("_coin_udf_pack", ("INTEGER[]",) * 4, "BLOB", "_packed.pack"),
+    Udf("_coin_udf_item_counts", ("BLOB",), [{"code": "INTEGER", "n_item": "BIGINT"}], "_packed.item_counts"),
+    Udf("_coin_udf_plan", ("BLOB", "BIGINT[]", "BOOLEAN[]"), "BLOB", "_itemsets.plan"),
+    Udf("_coin_udf_least_count", ("BLOB", *["BIGINT"] * 3), "BIGINT", "_itemsets.least_count"),
+    Udf("_coin_udf_mine", ("BLOB", "BIGINT", KINDS, *["BIGINT"] * 5), [_SET], "_itemsets.mine"),
+    Udf(
+        "_coin_udf_rules",
+        (*_LATTICE, _REAL, "BOOLEAN"),
+        [{"codes": "INTEGER[]", "code": "INTEGER", "n_ab": "BIGINT", "n_a": "BIGINT", "improvement": _REAL}],
+        "_lattice.rules",
+    ),
+    Udf(
+        "_coin_udf_productive",
+        (*_LATTICE, "BIGINT[]", "BLOB", "BOOLEAN"),
+        [{**_SET, "lift": _REAL, "log10_p": _REAL}],
+        "_productive.productive",
+    ),
+    Udf("_coin_udf_change", (_REAL,) * 11, {"change": _REAL, **_ENDS, "log10_p": _REAL}, "_change.change"),
     Udf(
         "_coin_udf_shuffled_pairs",
         ("BLOB", *["INTEGER[]"] * 3, *["BIGINT"] * 3),

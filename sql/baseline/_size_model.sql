@@ -1,17 +1,3 @@
--- A row for each item that a basket holds, for `what` needs all of them observed.
-CREATE MACRO _coin_held(lines, what) AS TABLE
-    SELECT grp, basket, item
-    FROM query_table(lines)
-    WHERE item IS NOT NULL
-    GROUP BY grp, basket, item
-    HAVING CASE
-        WHEN bool_or(present) IS NULL THEN error(
-            what || ' needs the size of each basket, and some items are not observed. '
-            || 'Use missing := ''listwise'' or ''absent'', or compare with independence.'
-        )
-        ELSE bool_or(present)
-    END;
-
 -- The model of the basket-size baseline: a row for each distinct n_item of a group. The kernel's `fit_group` says
 -- what its columns are. Only two histograms reach it.
 CREATE MACRO _coin_size_model(held) AS TABLE
@@ -60,6 +46,10 @@ CREATE MACRO _coin_require_baseline(baseline, weighted) AS
         'baseline ''basket_size'' does not go with weight, since a weighted basket has no one size. Leave out the '
         || 'weights, or use baseline := ''independence''.'
     );
+
+-- The baseline of the macros that allow for basket sizes unless told.
+CREATE MACRO _coin_usual_baseline(baseline, weighted) AS
+    coalesce(baseline, CASE WHEN weighted THEN 'independence' ELSE 'basket_size' END);
 
 -- Adds _expected and _offset to `tables`: the count and the log odds ratio that chance gives under the baseline.
 --

@@ -108,3 +108,31 @@ CREATE MACRO _coin_pair_counts(
         || _coin_require_choice('directed', directed, ['true', 'false'])
         || CASE WHEN weighted OR quantities THEN 'summed' ELSE 'counted' END
     );
+
+-- One row: whether some pair's margins may differ from its items' own, because an item is not observed.
+CREATE MACRO _coin_gaps(lines) AS TABLE
+    SELECT count(*) > 0 AS any_gap FROM query_table(lines) WHERE present IS NULL AND item IS NOT NULL;
+
+-- The pairs whose table does not follow from their items' counts: those that meet, or with `gaps` all.
+CREATE MACRO _coin_known_pairs(lines, gaps, may_have_gaps, classed, per, focus, min_item_count, max_items, max_pairs)
+AS TABLE
+    WITH whole_lines AS (FROM query_table(lines) WHERE NOT (SELECT any_gap FROM query_table(gaps))),
+    gappy_lines AS (FROM query_table(lines) WHERE (SELECT any_gap FROM query_table(gaps))),
+    met AS (
+        FROM _coin_count_pairs(
+            CASE WHEN may_have_gaps THEN 'whole_lines' ELSE lines END, weighted := false, quantities := false,
+            classed := classed, per := per, focus := focus, min_count := 1, min_item_count := min_item_count,
+            max_items := max_items, max_pairs := max_pairs
+        )
+    ),
+    met_or_all AS (
+        FROM met
+        UNION ALL
+        FROM _coin_count_pairs(
+            'gappy_lines', weighted := false, quantities := false, classed := classed, per := per, focus := focus,
+            min_count := 0, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
+        )
+    )
+    FROM query_table(
+        _coin_require_at_least('max_pairs', max_pairs, 0) || CASE WHEN may_have_gaps THEN 'met_or_all' ELSE 'met' END
+    );

@@ -30,6 +30,24 @@ CREATE MACRO _coin_require_pair_test(test, alternative, baseline, weighted) AS
         ELSE ''
     END;
 
+-- Adds log10_p to distinct tables that have their _offset. Only Kish's test reads `lines`.
+CREATE MACRO _coin_tested_tables(chance, lines, weighted, per, test, alternative) AS TABLE
+    WITH by_count AS (
+        SELECT *, _coin_log10_p(
+            n_ab, n_rarer, n_commoner, n, _offset, test := coalesce(test, 'fisher'), alternative := alternative
+        ) AS log10_p
+        FROM query_table(chance)
+    ),
+    scales AS (FROM _coin_kish_scales(lines, asked := test IS NOT NULL)),
+    by_kish AS (
+        SELECT c.*, coin_log10_p(
+            c.n_ab * s.scale, c.n_rarer * s.scale, c.n_commoner * s.scale, c.n * s.scale,
+            test := 'haberman', alternative := alternative
+        ) AS log10_p
+        FROM query_table(chance) AS c JOIN scales AS s ON _coin_same_group(per, c.grp, s.grp)
+    )
+    FROM query_table(CASE WHEN test = 'kish' OR (test IS NULL AND weighted) THEN 'by_kish' ELSE 'by_count' END);
+
 -- coin_pairs, from counts. Only the basket-size baseline, Kish's test and shuffles read `lines`.
 --
 -- Statistics:
@@ -41,29 +59,19 @@ CREATE MACRO _coin_test_pairs(
 ) AS TABLE
     WITH tables AS (FROM _coin_distinct_tables(counts)),
     chance AS (FROM _coin_with_chance('tables', lines, weighted := weighted, baseline := baseline)),
-    by_count AS (
-        SELECT *, _coin_log10_p(
-            n_ab, n_rarer, n_commoner, n, _offset, test := coalesce(test, 'fisher'), alternative := alternative
-        ) AS log10_p
-        FROM chance
-    ),
-    scales AS (FROM _coin_kish_scales(lines, asked := test IS NOT NULL)),
-    by_kish AS (
-        SELECT c.*, coin_log10_p(
-            c.n_ab * s.scale, c.n_rarer * s.scale, c.n_commoner * s.scale, c.n * s.scale,
-            test := 'haberman', alternative := alternative
-        ) AS log10_p
-        FROM chance AS c JOIN scales AS s ON _coin_same_group(per, c.grp, s.grp)
+    by_table_alone AS (
+        FROM _coin_tested_tables(
+            'chance', lines, weighted := weighted, per := per, test := test, alternative := alternative
+        )
     ),
     by_shuffling AS (
         FROM _coin_shuffle_tests(counts, lines, per := per, alternative := alternative, reps := reps, seed := seed)
     ),
     tested AS MATERIALIZED (
-        FROM query_table(_coin_require_pair_test(test, alternative, baseline, weighted) || CASE
-            WHEN test = 'shuffle' THEN 'by_shuffling'
-            WHEN test = 'kish' OR (test IS NULL AND weighted) THEN 'by_kish'
-            ELSE 'by_count'
-        END)
+        FROM query_table(
+            _coin_require_pair_test(test, alternative, baseline, weighted)
+            || CASE WHEN test = 'shuffle' THEN 'by_shuffling' ELSE 'by_table_alone' END
+        )
     ),
     p_values AS (SELECT *, pow(10, log10_p) AS p_value FROM tested),
     adjusted AS (FROM _coin_adjusted('p_values', adjust := adjust)),

@@ -36,3 +36,10 @@ CREATE MACRO _coin_require_whole(name, value, lowest, highest) AS
         try_cast(value AS DOUBLE) BETWEEN lowest AND highest AND try_cast(value AS DOUBLE) % 1 = 0,
         format('{} cannot be {}. Use a whole number from {} to {:,}.', name, _coin_shown(value), lowest, highest)
     );
+
+-- Requires that an option is a number from 0 to 1.
+CREATE MACRO _coin_require_share(name, value) AS
+    _coin_require(
+        try_cast(value AS DOUBLE) BETWEEN 0 AND 1,
+        format('{} cannot be {}. Use a number from 0 to 1.', name, _coin_shown(value))
+    );

@@ -5,3 +5,7 @@ CREATE MACRO _coin_list_by(value, key) AS
 -- A row for each `part` of a kernel's work, from 0. DuckDB's threads share the partitions of a window.
 CREATE MACRO _coin_parts_of_work(parts) AS TABLE
     SELECT number * row_number() OVER (PARTITION BY number) AS part FROM range(parts) AS numbers(number);
+
+-- How many parts a kernel's work is cut into. No result depends on it.
+CREATE MACRO _coin_part_count() AS
+    4 * system.main.current_setting('threads')::BIGINT;

@@ -6,11 +6,10 @@ CREATE MACRO _coin_identifier(name) AS
 CREATE MACRO _coin_texts(value) AS
     CASE WHEN value IS NULL OR typeof(value) LIKE '%]' THEN value::VARCHAR[] ELSE [value::VARCHAR] END;
 
--- A source as query_table takes it. DuckDB 1.5 would read x.json as the table json, and find Python's module.
+-- A source as query_table takes it. Unquoted, x.json would be the table json, and find Python's module.
 CREATE MACRO _coin_source_name(source) AS
     list_transform(_coin_texts(source), lambda name: CASE
-        WHEN starts_with(system.main.version(), 'v1.') AND regexp_full_match(name, '[^"]*[.](csv|json|parquet)')
-            THEN _coin_identifier(name)
+        WHEN regexp_full_match(name, '[^"]*[.](csv|json|parquet)') THEN _coin_identifier(name)
         ELSE name
     END);
 

@@ -26,9 +26,10 @@ CREATE MACRO _coin_exact(n_ab, n_a, n_b, n, value) AS
 CREATE MACRO _coin_at_level(level, value) AS
     CASE WHEN level IS NULL THEN NULL WHEN _coin_require_level(level) = '' THEN value END;
 
--- netCoin's word for the upper-tail p-value of t, or `otherwise` when that is not below 0.05.
+-- netCoin's word for the upper-tail p-value of t, or `otherwise` when that is not below 0.05. It is cut from a line of
+-- 20 places a word, since CASE and split_part would call Python twice.
 CREATE MACRO _coin_grade(t, df, otherwise) AS
-    split_part(
-        otherwise || ',significant,quite significant,very significant', ',',
-        1 + coalesce(_coin_udf_t_grade(t, df), 0)::INTEGER
-    );
+    rtrim(substr(
+        rpad(otherwise, 20, ' ') || 'significant         quite significant   very significant',
+        1 + 20 * coalesce(_coin_udf_t_grade(t, df), 0)::INTEGER, 20
+    ));

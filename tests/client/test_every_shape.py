@@ -43,6 +43,9 @@ def numbers(table):
 def results(baskets):
     return {
         **{method: numbers(getattr(baskets, method)()) for method in ("items", "counts", "metrics", "pairs")},
+        "itemsets": sorted(baskets.itemsets(min_count=2).select("size, n_set, n").fetchall()),
+        "rules": sorted(baskets.rules(min_count=2, min_confidence=0).select("n_ab, n_a, improvement").fetchall()),
+        "partners": sorted(baskets.partners(max_q=1, baseline="independence").select("n_ab, q_value").fetchall()),
         "affinity": numbers(baskets.affinity()),
         "matrix": baskets.matrix().to_numpy(),
         "network": numbers(baskets.network("n_ab > 0").links),

@@ -65,7 +65,23 @@ def test_the_reference_is_current(file):
     assert (DOCS / file).read_text(encoding="utf-8") == reference["PAGES"][file](), "Run: python docs/generate.py"
 
 
-@pytest.mark.parametrize("name", ["items", "counts", "metrics", "occurrences", "pairs", "affinity", "c_score", "eca"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "items",
+        "counts",
+        "metrics",
+        "occurrences",
+        "pairs",
+        "affinity",
+        "c_score",
+        "partners",
+        "itemsets",
+        "rules",
+        "compare",
+        "eca",
+    ],
+)
 def test_names_and_defaults_agree(name):
     in_sql = defaults(f"coin_{name}")
     start, owner = (coincide.events, coincide.Events) if name == "eca" else (coincide.baskets, coincide.Baskets)

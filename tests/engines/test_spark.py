@@ -51,6 +51,11 @@ def compare(both, method, *arguments, **options):
             {**CASES[1], "alternative": "two-sided", "measures": ["llr", "conditional_degree", "probable_degree"]},
         ),
         pytest.param("pairs", {**CASES[2], "adjust": "holm"}, marks=thorough),
+        pytest.param("partners", {"max_q": 0.9, "per": "Store", "top": 2}, marks=thorough),
+        pytest.param("partners", {"max_q": 0.9, "present": "qty", "baseline": "independence"}, marks=thorough),
+        pytest.param("compare", {"per": "Store", "groups": ["y", "x"], "min_count": 3}, marks=thorough),
+        pytest.param("itemsets", {"per": "Store", "min_support": 0.1, "focus": ["tea"], "max_size": 3}, marks=thorough),
+        pytest.param("rules", {"min_confidence": 0.3, "measures": ["zhang"]}, marks=thorough),
         ("affinity", {**CASES[3], "all_intervals": True, "level": 0.9}),
     ],
 )
@@ -72,6 +77,8 @@ def test_bad_input(both):
         both[0].affinity(level=3)
     with pytest.raises(coincide.CoincideError, match="one machine"):
         both[0].shuffled()
+    with pytest.raises(coincide.CoincideError, match="kind 'closed' does not run on Spark"):
+        both[0].itemsets(kind="closed")
 
 
 def test_the_printed_query_equals_duckdb(spark, both):

@@ -5,7 +5,8 @@ import struct
 
 import pytest
 
-from coincide import CoincideError, _page
+from coincide import CoincideError
+from coincide._output import page as _page
 from support.page import network, payload
 
 MARKUP = ["</script>", "<!--<script>", "<img src=x onerror=a()>", "__proto__", 'a "b", & c', "1 été 🍎"]

@@ -8,12 +8,23 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from coincide._analyses import plotting
 from coincide._analyses.matrix import incidence
 from coincide._analyses.null_model import shuffle
 from coincide._analyses.pair_data import BasketData
 from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import CoincideError, unknown
-from coincide._base.options import CountOptions, CScoreOptions, DataOptions, ItemOptions, ShapeOptions
+from coincide._base.options import (
+    CompareOptions,
+    CountOptions,
+    CScoreOptions,
+    DataOptions,
+    ItemOptions,
+    ItemsetOptions,
+    PartnerOptions,
+    RuleOptions,
+    ShapeOptions,
+)
 from coincide._input.datasets import open_data
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.plain import basket_table
@@ -21,6 +32,7 @@ from coincide._input.shapes.layout import Layout
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
@@ -51,6 +63,26 @@ class Baskets(PairMethods):
     def incidence(self, **options: Unpack[ItemOptions]) -> pd.DataFrame:
         """The 0/1 table, with a row a basket and a column an item. A cell that is not observed is NA."""
         return incidence(self._data, options)
+
+    def partners(self, **options: Unpack[PartnerOptions]) -> DuckDBPyRelation:
+        """For each item, what it goes with and what it avoids, ranked."""
+        return self._run("coin_partners", options)
+
+    def itemsets(self, **options: Unpack[ItemsetOptions]) -> DuckDBPyRelation:
+        """The sets of items, of any size, that many baskets hold: frequent, closed, maximal or productive."""
+        return self._run("coin_itemsets", options)
+
+    def rules(self, **options: Unpack[RuleOptions]) -> DuckDBPyRelation:
+        """Rules of the form "baskets with these items often hold that one", without the redundant ones."""
+        return self._run("coin_rules", options)
+
+    def compare(self, **options: Unpack[CompareOptions]) -> DuckDBPyRelation:
+        """Which pairs' affinity differs between two values of `per`, with an exact test and interval."""
+        return self._run("coin_compare", options)
+
+    def plot_changes(self, top: int = 20, **options: Unpack[CompareOptions]) -> Figure:
+        """The `top` pairs of `compare` by p-value: alpha in each group, and the change with its interval."""
+        return plotting.plot_changes(self._data, top, dict(options))
 
     def c_score(self, **options: Unpack[CScoreOptions]) -> DuckDBPyRelation:
         """Whether the items keep apart on the whole: the C-score, beside shuffles that keep both margins."""

@@ -19,6 +19,7 @@ _MISSING = {
     "absent": "absent (--missing absent).",
 }
 _MOST_CROWDING = 1.2
+_ALLOW_FOR_SIZE = ("coin_partners", "coin_compare")
 COUNTS = "n_ab, n_a, n_b, n"
 STRONGEST_FIRST = ascending("log10_p", "n_ab DESC", "item_a", "item_b")
 
@@ -70,7 +71,7 @@ class BasketData:
         table, given = self.lines(options)
         if given.get("focus"):
             given["focus"] = relabel.find(self.engine, table, given["item"], given["focus"], "focus")
-        if "min_count" in defaults(macro):
+        if "min_count" in defaults(macro) and given.get("min_size") != 1:
             self.read(options).require_pairs()
         if unobserved := self.read(options).unobserved:
             warn(f"Taking the {unobserved} as {_MISSING.get(given.get('missing', ''), _MISSING['pairwise'])}")
@@ -80,7 +81,36 @@ class BasketData:
             if name != "across":  # which is only about pairs
                 raise CoincideError(f"{macro.removeprefix('coin_')} does not go with {name}. Leave that out.")
             del given[name]
-        return "FROM " + call(macro, table, **given)
+        if (macro in _ALLOW_FOR_SIZE or given.get("kind") == "productive") and not given.get("baseline"):
+            given["baseline"] = self.usual_baseline(options)
+        query = "FROM " + call(macro, table, **given)
+        if "min_support" in defaults(macro) and not given.keys() & {"min_count", "min_support"}:
+            self.engine.columns(query)  # which checks the options
+            least = self._chosen_count(macro, options, {**defaults(macro), **given})
+            return self.query(macro, {**options, "min_count": least})
+        return query
+
+    def usual_baseline(self, options: Mapping[str, Any]) -> str:
+        """Basket size, unless baskets have no one size, or their size says nothing."""
+        lines, (_, given) = self.read(options), self.lines(options)
+        has_gaps = lines.unobserved and given.get("missing", "pairwise") == "pairwise"
+        return "independence" if lines.is_survey or has_gaps or given.get("weight") else "basket_size"
+
+    def groups(self, options: Mapping[str, Any]) -> list[str]:
+        """The two values of `per` that coin_compare compares, as text."""
+        sides = step("_coin_two_groups", "lines", options={"groups": texts(options.get("groups"))})
+        query = f"WITH lines AS {self.cells(options)} SELECT grp::VARCHAR FROM {sides} ORDER BY side ASC"
+        return [str(name) for (name,) in self.engine.rows(query)]
+
+    def _chosen_count(self, macro: str, options: Mapping[str, Any], given: Mapping[str, Any]) -> int:
+        subsets = macro == "coin_rules" or given["kind"] == "productive"
+        chosen = step("_coin_chosen_count", self.lines(options)[0], options={**given, "subsets": subsets})
+        [(least,)] = self.engine.rows(f"FROM {chosen}")
+        warn(
+            f"Taking the sets in at least {least:,} baskets, the least count that leaves at most 100,000 frequent "
+            "ones. --min-count or --min-support chooses another."
+        )
+        return int(least)
 
     def cells(self, options: Mapping[str, Any]) -> str:
         """The lines as the macros count them, as a subquery: grp, basket, item, weight, class and present."""
@@ -117,9 +147,11 @@ class BasketData:
 
     @staticmethod
     def _resolved(options: Mapping[str, Any]) -> dict[str, Any]:
-        """The options that are given, with focus items as text."""
+        """The options that are given, with items and groups as text."""
         return {
-            name: texts(value) if name == "focus" else value for name, value in options.items() if value is not None
+            name: texts(value) if name in ("focus", "groups") else value
+            for name, value in options.items()
+            if value is not None
         }
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from coincide._analyses.matrix import AFFINITY_COLUMNS, TEST_COLUMNS, follows_baseline, square_matrix
-from coincide._analyses.pair_data import STRONGEST_FIRST, PairData
+from coincide._analyses.pair_data import STRONGEST_FIRST, BasketData, PairData
 from coincide._base.errors import CoincideError, unknown, warn
-from coincide._base.sql import defaults, taken_by
+from coincide._base.sql import ascending, defaults, taken_by
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,14 +48,28 @@ def plot_forest(data: PairData, top: int, options: dict[str, Any]) -> Figure:
     from coincide._output.plots.affinity import forest
 
     _refuse_groups(data, options)
-    if not 1 <= top <= MOST_ITEMS:
-        raise CoincideError(f"top cannot be {top}. Use a whole number from 1 to {MOST_ITEMS}.")
-    strongest = f"WHERE alpha IS NOT NULL ORDER BY {STRONGEST_FIRST} LIMIT {int(top)}"
-    pairs = data.engine.fetch(f"{data.query('coin_affinity', options)} {strongest}")
+    pairs = data.engine.fetch(f"{data.query('coin_affinity', options)} WHERE alpha IS NOT NULL {_first(top)}")
     if pairs.empty:
         raise CoincideError("There is no pair with an alpha to plot. Check the columns and loosen the filters.")
     chosen = {**defaults("coin_affinity"), **{name: value for name, value in options.items() if value is not None}}
     return forest(pairs, chosen["method"], chosen["level"])
+
+
+def plot_changes(data: BasketData, top: int, options: dict[str, Any]) -> Figure:
+    from coincide._output.plots.changes import changes
+
+    surest = _first(top, ascending("log10_p", "item_a", "item_b"))
+    pairs = data.engine.fetch(f"{data.query('coin_compare', options)} WHERE change IS NOT NULL {surest}")
+    if pairs.empty:
+        raise CoincideError("There is no pair with a change to plot. Lower min_count, or check the groups.")
+    groups = [f"{data.per(options)} = {value}" for value in data.groups(options)]
+    return changes(pairs, groups, options.get("level") or defaults("coin_compare")["level"])
+
+
+def _first(top: int, order: str = STRONGEST_FIRST) -> str:
+    if not 1 <= top <= MOST_ITEMS:
+        raise CoincideError(f"top cannot be {top}. Use a whole number from 1 to {MOST_ITEMS}.")
+    return f"ORDER BY {order} LIMIT {int(top)}"
 
 
 def _for(measure: str, options: dict[str, Any]) -> dict[str, Any]:

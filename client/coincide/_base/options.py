@@ -72,6 +72,57 @@ class CScoreOptions(TypedDict, total=False):
     max_basket_size: int | None
 
 
+class PartnerOptions(ItemOptions, total=False):
+    top: int
+    max_q: float
+    baseline: str | None
+    min_count: float
+    focus: Iterable[Any] | None
+    max_pairs: int
+    adjust: str
+    across: str | None
+
+
+class _UnweightedOptions(TypedDict, total=False):
+    per: str | None
+    present: str | None
+    missing: str
+    max_basket_size: int | None
+    min_item_count: float
+    max_items: int | None
+    min_count: float
+    focus: Iterable[Any] | None
+
+
+class _SetOptions(_UnweightedOptions, total=False):
+    min_support: float | None
+    min_size: int
+    max_size: int | None
+    max_sets: int
+
+
+class ItemsetOptions(_SetOptions, total=False):
+    kind: str
+    baseline: str | None
+
+
+class RuleOptions(_SetOptions, total=False):
+    min_confidence: float
+    redundant: bool
+    measures: Iterable[str]
+
+
+class CompareOptions(_UnweightedOptions, total=False):
+    groups: Iterable[Any] | None
+    level: float
+    baseline: str | None
+    adjust: str
+    directed: bool
+    max_pairs: int
+    across: str | None
+    cap: float | None
+
+
 class StyleOptions(TypedDict, total=False):
     """Each names a column of the nodes, or of the links for `link_`. None turns a default off."""
 

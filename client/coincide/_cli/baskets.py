@@ -1,12 +1,13 @@
 """The commands that mirror the basket macros."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, NamedTuple
 
 import typer
 
 import coincide
 from coincide._analyses.baskets import open_baskets
-from coincide._analyses.pair_data import STRONGEST_FIRST, CountData, PairData
+from coincide._analyses.pair_data import STRONGEST_FIRST, BasketData, CountData, PairData
 from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import CoincideError
 from coincide._base.options import DataOptions, ShapeOptions
@@ -48,6 +49,8 @@ class Opened(NamedTuple):
 def open_file(file: str, options: dict[str, Any], output_flags: dict[str, Any]) -> Opened:
     """Read FILE, using up the options that describe it."""
     options |= {name: split_commas(options[name]) for name in ("measures", "answers") if name in options}
+    if len(options.get("groups") or ()) == 1:
+        options["groups"] = split_commas(options["groups"])
     options["basket"] = several(options["basket"])
     reading = reading_options(options, output_flags)
     if (n_items := options.pop("n_items")) is not None:
@@ -91,8 +94,11 @@ def _emit(name: str, table: str, dialect: str, options: dict[str, Any]) -> None:
         )
 
 
-def _command(name: str, order: str) -> Command:
-    """The command for the macro coin_NAME. Its help is the first line of the method of that name."""
+def _command(name: str, order: str, essential: Sequence[str] = ESSENTIAL, fit: bool = False) -> Command:
+    """The command for the macro coin_NAME. Its help is the first line of the method of that name.
+
+    With `fit`, its table also fits 80 columns where there is no terminal.
+    """
     macro = f"coin_{name}"
 
     @with_flags({**defaults(macro), **INPUT_FLAGS, **OUTPUT_FLAGS, "emit_sql": None, **plot_flags(name)}, macro)
@@ -109,7 +115,12 @@ def _command(name: str, order: str) -> Command:
         if plot.get("plot"):
             write_plot(with_progress(lambda: plot_baskets(face, name, plot, options)), plot["plot"])
         query = with_progress(lambda: data.query(macro, options))
-        output.send(data.engine, query, name=name, order=order, essential=ESSENTIAL, per=data.per(options))
+        per = data.per(options)
+        if isinstance(data, BasketData) and "groups" in options:
+            sides = with_progress(lambda: data.groups(options))
+            report("Note", "; ".join(f"group {i} has {per} = {side}" for i, side in enumerate(sides, 1)) + ".")
+            per = None
+        output.send(data.engine, query, name=name, order=order, essential=essential, per=per, fit=fit)
 
     command.__name__, command.__doc__ = (
         name.replace("_", "-"),
@@ -124,5 +135,22 @@ COMMANDS = [
     _command("occurrences", ascending("n_ab DESC", "item_a", "item_b")),
     _command("pairs", STRONGEST_FIRST),
     _command("affinity", STRONGEST_FIRST),
+    _command(
+        "partners",
+        ascending("n_item DESC", "item", "relation DESC", "rank"),
+        essential=("item", "relation", "partner", "n_ab", "lift", "q_value"),
+        fit=True,
+    ),
+    _command("itemsets", ascending("n_set DESC", "items"), essential=("items", "n_set", "lift")),
+    _command(
+        "rules",
+        ascending("n_ab * improvement DESC", "antecedent", "consequent"),
+        essential=("antecedent", "consequent", "n_ab", "confidence", "lift"),
+    ),
+    _command(
+        "compare",
+        ascending("log10_p", "item_a", "item_b"),
+        essential=("item_a", "item_b", "change", "change_low", "change_high", "q_value"),
+    ),
     _command("c_score", ascending("p_value")),
 ]

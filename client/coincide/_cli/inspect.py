@@ -14,6 +14,7 @@ from coincide._cli.flag_help import FLAGS
 from coincide._cli.flags import several, split_commas, with_flags
 from coincide._cli.reading import reading_options
 from coincide._cli.terminal import printable, with_progress
+from coincide._input.shapes.layout import flag
 
 _DATA_FLAGS = {
     name: value for name, value in defaults("coin_items").items() if name not in ("min_item_count", "max_items")
@@ -38,6 +39,8 @@ def inspect(file: File, **options: Any) -> None:
             warnings.warn(str(error), stacklevel=1)
 
     roles = [(role, [name for name, _ in run]) for role, run in groupby(lines.account.items(), lambda pair: pair[1])]
+    changed = [name for name in ("missing", "max_basket_size") if options[name] != _DATA_FLAGS[name]]
+    pins = lines.facts["flags"] + "".join(f" {flag(name)} {options[name]}" for name in changed)
     sizes = ", ".join(f"{name} {size:,}" for name, size in seen.spread.items())
     sections = {
         "Format": [lines.facts["format"]],
@@ -48,7 +51,7 @@ def inspect(file: File, **options: Any) -> None:
         "Sizes": [sizes] * bool(sizes),
         "First baskets": [f"{name}: {_span(items, 8) or '(empty)'}" for name, items in seen.first],
         "Commonest": [f"{item} ({count:,})" for item, count in seen.commonest],
-        "To pin this": [f"coincide pairs {shlex.quote(file)} {lines.facts['flags']}"],
+        "To pin this": [f"coincide pairs {shlex.quote(file)} {pins}"],
     }
     for title, rows in sections.items():
         for place, row in enumerate(rows):

@@ -53,6 +53,7 @@ class Output:
         order: str = "",
         essential: Sequence[str] = (),
         per: str | None = None,
+        fit: bool = False,
     ) -> None:
         """Run `query` and deliver its rows, sorted by `order`. `name` is the default for a stored table."""
         db = cast(DuckDB, engine)  # a command reads files, and those are never elsewhere
@@ -69,7 +70,7 @@ class Output:
                 with_progress(lambda: write_file(db, limited, path, kind, raw=self.raw))
             report("Wrote", str(path))
         elif self.format == "table":
-            self._show(db, query, order, essential)
+            self._show(db, query, order, essential, fit)
         else:
             # Through a file, so that a query that fails halfway prints nothing.
             with tempfile.TemporaryDirectory(prefix="coincide-") as folder:
@@ -79,7 +80,7 @@ class Output:
                     shutil.copyfileobj(written, sys.stdout.buffer)
                 sys.stdout.flush()
 
-    def _show(self, db: DuckDB, query: str, order: str, essential: Sequence[str]) -> None:
+    def _show(self, db: DuckDB, query: str, order: str, essential: Sequence[str], fit: bool) -> None:
         result, limit = temporary_name(), SCREEN_ROWS if self.limit is None else self.limit
 
         def first_rows() -> tuple[int, list[str], list[tuple[Any, ...]]]:
@@ -88,7 +89,7 @@ class Output:
             return total, list(db.columns(f"FROM {result}")), shown
 
         total, columns, shown = with_progress(first_rows)
-        print_table(columns, shown, essential)
+        print_table(columns, shown, essential, fit)
         if len(shown) < total:
             report("Note", f"{len(shown):,} of {total:,} rows shown. For more, use --limit, --format csv or -o FILE.")
         elif not total:

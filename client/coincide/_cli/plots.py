@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from coincide._analyses.baskets import Baskets
 from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import unknown
 from coincide._base.sql import defaults
@@ -21,13 +22,15 @@ _USUAL = {"counts": ("heatmap", "n_ab"), "pairs": ("heatmap", "pearson"), "affin
 
 def plot_flags(command: str) -> dict[str, Any]:
     if command not in _USUAL:
-        return {}
+        return {"plot": None, **keyword_defaults(Baskets.plot_changes)} if command == "compare" else {}
     own = {name: default for draw in _KINDS.values() for name, default in keyword_defaults(draw).items()}
     return {"plot": None, "plot_kind": _USUAL[command][0], **own, "measure": None}
 
 
 def plot_baskets(baskets: PairMethods, command: str, flags: dict[str, Any], options: dict[str, Any]) -> Any:
     """The figure that the flags ask for, with the analysis' own options."""
+    if command == "compare":
+        return cast(Baskets, baskets).plot_changes(flags["top"], **options)
     if flags["plot_kind"] not in _KINDS:
         raise unknown("plot kind", flags["plot_kind"], _KINDS)
     draw, usual = _KINDS[flags["plot_kind"]], defaults(f"coin_{command}")

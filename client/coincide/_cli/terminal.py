@@ -25,6 +25,7 @@ _T = TypeVar("_T")
 # Control codes, and the marks that turn the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _UNLIMITED = 100_000
+_TELLING = ("share", "expected", "alpha_1", "alpha_2")  # the spare columns that go last
 _stderr = Console(stderr=True, highlight=False, soft_wrap=True)
 
 
@@ -60,25 +61,35 @@ def show_notes() -> None:
     logger.setLevel(logging.INFO)
 
 
-def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], essential: Sequence[str] = ()) -> None:
-    """Print rows. On a narrow terminal whole columns are left out, the `essential` ones last, rather than digits."""
+def print_table(
+    columns: Sequence[str], rows: Sequence[Sequence[Any]], essential: Sequence[str] = (), fit: bool = False
+) -> None:
+    """Print rows. On a narrow terminal whole columns are left out, the `essential` ones last, rather than digits.
+
+    With `fit` that holds in a pipe too, and labels that are still too long go on over several lines.
+    """
     screen, page = Console(), Console(width=_UNLIMITED, highlight=False)
-    shown = [i for i, name in enumerate(columns)]
-    spare = [i for i in shown if columns[i] not in essential]
-    while (
-        screen.is_terminal and essential and spare and page.measure(_table(columns, rows, shown)).maximum > screen.width
-    ):
+    shown, widest = list(range(len(columns))), None
+    spare = sorted((i for i in shown if columns[i] not in essential), key=lambda i: columns[i] not in _TELLING)
+
+    def is_too_wide() -> bool:
+        return page.measure(_table(columns, rows, shown, widest)).maximum > screen.width
+
+    while (screen.is_terminal or fit) and essential and spare and is_too_wide():
         shown.remove(spare.pop())
-    page.print(_table(columns, rows, shown))
+    while fit and widest != 10 and is_too_wide():
+        widest = (widest or 61) - 1
+    page.print(_table(columns, rows, shown, widest))
     if hidden := [name for i, name in enumerate(columns) if i not in shown]:
         report("Note", f"No room for {', '.join(hidden)}. Widen the window, or use --format csv.")
 
 
-def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]], shown: list[int]) -> Table:
+def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]], shown: list[int], widest: int | None) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for i in shown:
         numeric = any(isinstance(row[i], int | float | Decimal) for row in rows)
-        table.add_column(Text(printable(columns[i])), justify="right" if numeric else "left", no_wrap=True)
+        title = Text(printable(columns[i]))
+        table.add_column(title, justify="right" if numeric else "left", max_width=widest, overflow="fold")
     for row in rows:
         table.add_row(*(Text(_cell(row[i])) for i in shown))
     return table
@@ -87,6 +98,8 @@ def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]], shown: list[in
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_cell, value))}]"
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None else printable(str(value))
@@ -105,7 +118,8 @@ def with_progress(work: Callable[[], _T]) -> _T:
         finally:
             finished.set()
 
-    threading.Thread(target=run, daemon=True).start()
+    worker = threading.Thread(target=run, daemon=True)
+    worker.start()
     # DuckDB cannot tell how far a self-join has come, so the bar shows activity and time, not a share.
     columns = TextColumn("Working (Ctrl-C stops)"), BarColumn(), TimeElapsedColumn()
     bar = Progress(*columns, console=_stderr, transient=True, redirect_stdout=False, disable=not _stderr.is_terminal)
@@ -120,4 +134,6 @@ def with_progress(work: Callable[[], _T]) -> _T:
             interrupt()
         report("Stopped", "nothing was written." if outcome.exception() else "the work had just finished.")
         sys.exit(130)
+    finally:
+        worker.join()  # it closes its cursor as it ends, and Python would abort if it exited meanwhile
     return outcome.result()

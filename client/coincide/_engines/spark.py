@@ -20,6 +20,7 @@ from sqlglot import exp
 
 from coincide._base.errors import CoincideError
 from coincide._base.sql import temporary_name
+from coincide._engines import spark_sets
 from coincide._engines.local import DuckDB
 from coincide._engines.translation.dialects import written
 from coincide._engines.translation.scalars import Node, parse
@@ -55,6 +56,8 @@ class Spark:
     def run(self, query: str) -> DataFrame:
         """Steps that several others read are computed now and kept, so bad data raises here. The rest stays lazy."""
         types = self.columns(query)
+        if (called := re.match(r"FROM (\w+)\(", query)) and called[1] in spark_sets.MACROS:
+            return self._mined(called[1], query)
         steps = expand(self._scalars, query, {self.table: self._names})
         readers = Counter(table.name for step in steps.values() for table in step.find_all(exp.Table))
         kept, costly = {self.table: self._view(self._frame)}, {self.table: False}
@@ -81,6 +84,14 @@ class Spark:
     def rows(self, query: str) -> list[tuple[Any, ...]]:
         with _session(self._spark):
             return [tuple(row) for row in self.run(query).collect()]
+
+    def _mined(self, macro: str, query: str) -> DataFrame:
+        named = parse(query).find_all(exp.PropertyEQ)
+        options = {
+            pair.this.name: self._stand_in.rows(f"SELECT {pair.expression.sql('duckdb')}")[0][0] for pair in named
+        }
+        with _session(self._spark):
+            return self._spark.createDataFrame(spark_sets.mined(self.run, self._stand_in, macro, self.table, options))
 
     def _sql(self, name: str, steps: dict[str, Node], kept: dict[str, str]) -> DataFrame:
         """A step, with those that lead to it from the `kept` views as its CTEs."""

@@ -78,7 +78,9 @@ def _candidates(
             measured = not all(column.are_binary for column in numbers) and layout.cut["threshold"] is None
             cut = {**layout.cut, "quantile": layout.cut["quantile"] or 0.9} if measured else layout.cut
             wide = replace(timed, fields=[column.name for column in numbers], cut=cut)
-            for per in (layout.per, *(column.name for column in labels[:1] if not layout.per)):
+            pers = [layout.per, *(column.name for column in labels[:1] if not layout.per)]
+            repeats = any(column.name == time and not column.is_unique for column in columns)
+            for per in pers[::-1] if repeats else pers:
                 yield "a column a series" + f", for each {per}" * bool(per), replace(wide, per=per)
         for label in labels[:2]:
             for number in numbers if len(numbers) == 1 else ():

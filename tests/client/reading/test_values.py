@@ -38,7 +38,7 @@ def test_a_column_settles_its_doubtful_numbers(column):
 def test_flags_read_alike_in_a_column_and_in_a_cell(column):
     cells, values = ["Yes", "n", "x", "TRUE", "0", "2,5", "NA", "1 000"], [1, 0, 1, 1, 0, 2.5, None, 1000]
     assert column("flags", cells) == values
-    matrix = coincide.baskets(pd.DataFrame({"a": cells, "b": "0"}), shape="matrix")
+    matrix = coincide.baskets(pd.DataFrame({"b": "0", "a": cells}), shape="matrix", fields=["a", "b"])
     assert matrix.incidence()["a"].tolist() == [pd.NA if value is None else int(value > 0) for value in values]
     with pytest.raises(CoincideError, match="'maybe', which is not a number"):
         column("flags", ["maybe"])

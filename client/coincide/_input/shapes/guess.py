@@ -53,7 +53,7 @@ def readings(source: Source, layout: Layout, taken: Collection[str]) -> list[Rea
     found = [reading for shape, find in finders.items() if shape in shapes for reading in find(source, layout, columns)]
     if said == "matrix":
         found = [reading._replace(odds=Odds.NAMED) for reading in found]
-    return sorted(found, key=lambda reading: -reading.odds)
+    return sorted(found, key=lambda reading: (-reading.odds, not reading.layout.field))
 
 
 def chosen(found: Sequence[Reading]) -> Layout | None:
@@ -134,7 +134,8 @@ def _is_matrix(columns: Sequence[Column]) -> bool:
     with_absence = sum(column.has_absence for column in marks)
     is_pivot = with_absence > 0 and len(marks) == len(columns) > 2 and columns[-1].is_called("margin")
     are_most = len(marks) > max(1, 2 * (len(columns) - len(marks)) - 1)
-    return is_pivot or (are_most and 2 * with_absence >= len(marks) + (len(marks) == 2))
+    needed = len(marks) + (len(marks) == 2 and not all(column.are_binary for column in marks))
+    return is_pivot or (are_most and 2 * with_absence >= needed)
 
 
 def _matrix(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterator[Reading]:

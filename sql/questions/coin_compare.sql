@@ -1,0 +1,56 @@
+-- Asks which pairs' affinity differs between two groups, such as stores or periods, by an exact test.
+--
+-- Columns: item_a, item_b, n_ab_1, n_a_1, n_b_1, n_1, the same with _2, alpha_1, alpha_2, change, change_low,
+-- change_high, p_value, log10_p, q_value. Change is the second group's alpha less the first's, estimated given the
+-- sum of their counts (Zelen's test). It is NULL where that sum leaves the counts no freedom.
+--
+-- Input:
+--   per COLUMN: The column whose two values are compared.
+-- Selection:
+--   groups VALUE: The first, then the second value of per. Without it there must be two, taken in sorted order.
+--   min_count N: Least number of baskets with both items, in the two groups together.
+--   directed: Both orders of each pair.
+-- Statistics:
+--   baseline NAME: What chance means in each group: basket_size, or independence, the default for surveys.
+--   level P: The confidence level.
+--   cap X: Clip alpha and change to plus or minus this; ln(2 n^2) if not given.
+CREATE MACRO coin_compare(
+    source, basket := 'basket', item := 'item', per := NULL, groups := NULL, min_count := 5, level := 0.95,
+    baseline := NULL, adjust := 'bh', min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
+    present := NULL, missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, across := NULL, cap := NULL
+) AS TABLE
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
+    every_line AS MATERIALIZED (
+        FROM _coin_lines(
+            '_coin_input', basket := basket, item := item, per := per, weight := NULL, present := present,
+            missing := missing, max_basket_size := max_basket_size, across := across
+        )
+    ),
+    sides AS (FROM _coin_two_groups('every_line', groups := groups)),
+    lines AS MATERIALIZED (
+        SELECT s.side AS grp, l.basket, l.item, l.weight, l.quantity, l.class, l.present
+        FROM every_line AS l JOIN sides AS s ON l.grp IS NOT DISTINCT FROM s.grp
+    ),
+    counts AS MATERIALIZED (
+        FROM _coin_counts_in_both(
+            'lines', classed := across IS NOT NULL, focus := focus, min_count := min_count,
+            min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
+            may_have_gaps := missing = 'pairwise' AND baseline IS NOT DISTINCT FROM 'independence'
+        )
+    ),
+    shown AS (FROM _coin_mirrored('counts', directed := directed)),
+    changes AS (
+        FROM _coin_changes('shown', 'lines', baseline := _coin_usual_baseline(baseline, false), level := level, cap := cap)
+    ),
+    adjusted AS (FROM _coin_adjusted('changes', adjust := adjust))
+    FROM _coin_result('adjusted', NULL,
+        _coin_require(per IS NOT NULL, 'compare needs per: the column whose two values it compares.')
+        || _coin_require(
+            groups IS NULL OR (len(_coin_texts(groups)) = 2 AND len(list_distinct(_coin_texts(groups))) = 2),
+            'groups cannot be ' || _coin_shown(groups) || '. Give two different values of per.'
+        )
+        || _coin_require_at_least('min_count', min_count, 0) || _coin_require_level(level) || _coin_require_cap(cap)
+        || _coin_require_choice('directed', directed, ['true', 'false'])
+        || 'item_a, item_b, n_ab_1, n_a_1, n_b_1, n_1, n_ab_2, n_a_2, n_b_2, n_2, alpha_1, alpha_2, change, change_low, '
+        || 'change_high, p_value, log10_p, q_value'
+    );

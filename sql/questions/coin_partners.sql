@@ -1,0 +1,60 @@
+-- Ranks, for each item, what it goes with and what it avoids.
+--
+-- Columns: item, relation (together or apart), rank, partner, n_ab, n_item, n_partner, n, share (of the item's baskets
+-- that hold the partner), expected, lift, log10_p, q_value. Each relation has its own one-sided test and family, and
+-- is ranked by log10_p. Every item has its own rows, so a filter on item misses nothing.
+--
+-- Selection:
+--   top N: Most partners of each relation for an item.
+--   max_q Q: The largest q_value of a partner.
+--   min_count N: Least number of baskets with both items, for those that go together.
+--   focus NAME: Only the partners of this item. May be repeated.
+-- Statistics:
+--   baseline NAME: What chance means: basket_size, or independence, the default with weights and for surveys.
+CREATE MACRO coin_partners(
+    source, basket := 'basket', item := 'item', top := 10, max_q := 0.05, baseline := NULL, min_count := 0,
+    min_item_count := 1, max_items := NULL, focus := NULL, per := NULL, weight := NULL, present := NULL,
+    missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh', across := NULL
+) AS TABLE
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
+    lines AS MATERIALIZED (
+        FROM _coin_lines(
+            '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,
+            missing := missing, max_basket_size := max_basket_size, across := across
+        )
+    ),
+    unweighted AS (
+        FROM _coin_partner_tests(
+            'lines', baseline := _coin_usual_baseline(baseline, false), may_have_gaps := missing = 'pairwise',
+            classed := across IS NOT NULL, per := per, focus := focus, min_item_count := min_item_count,
+            max_items := max_items, max_pairs := max_pairs, max_q := max_q, adjust := adjust
+        )
+    ),
+    weighted AS (
+        FROM _coin_weighted_partner_tests(
+            'lines', classed := across IS NOT NULL, per := per, focus := focus, min_item_count := min_item_count,
+            max_items := max_items, max_pairs := max_pairs, max_q := max_q, adjust := adjust
+        )
+    ),
+    both_ways AS (
+        SELECT t.grp, t.relation, t.n_ab, t.n, t._expected, t.log10_p, t.q_value,
+            CASE WHEN side = 1 THEN t.item_a ELSE t.item_b END AS own,
+            CASE WHEN side = 1 THEN t.item_b ELSE t.item_a END AS partner,
+            CASE WHEN side = 1 THEN t.n_a ELSE t.n_b END AS n_item,
+            CASE WHEN side = 1 THEN t.n_b ELSE t.n_a END AS n_partner
+        FROM query_table(CASE WHEN weight IS NULL THEN 'unweighted' ELSE 'weighted' END) AS t,
+            (SELECT 1 AS side UNION ALL SELECT 2) AS sides
+        WHERE (side = 1 OR _coin_in_focus(focus, t.item_b)) AND (t.relation = 'apart' OR t.n_ab >= min_count)
+    ),
+    ranked AS (
+        SELECT *, row_number() OVER (PARTITION BY grp, own, relation ORDER BY log10_p ASC, partner ASC) AS rank,
+            coin_confidence_ab(n_ab, n_item, n_partner, n) AS share, _coin_lift(n_ab, n, _expected, 1) AS lift
+        FROM both_ways
+    ),
+    best AS (FROM ranked WHERE top IS NULL OR rank <= top)
+    FROM _coin_result('best', per,
+        _coin_require_whole('top', coalesce(top, 1), 1, 1000000000) || _coin_require_share('max_q', max_q)
+        || _coin_require_at_least('min_count', min_count, 0) || _coin_require_baseline(baseline, weight IS NOT NULL)
+        || 'own AS item, relation, rank, partner, n_ab, n_item, n_partner, n, share, _expected AS expected, lift, '
+        || 'log10_p, q_value'
+    );
