@@ -44,25 +44,33 @@ def transposed(starts: Codes, members: Codes, room: int) -> tuple[Codes, Codes]:
 
 
 @kernel
-def _distinct(starts: Codes, members: Codes) -> int:
-    """Drop the repeats from rising lists, in place, and give how many members are left."""
+def sort(values: Any, start: int, end: int) -> None:
+    """Shell's sort of a stretch. It is quick on short ones, needs no memory, and compiles at once."""
+    gap = 1
+    while 12 * gap < end - start:
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(start + gap, end):
+            value, j = values[np.uint64(i)], i
+            while j - gap >= start and values[np.uint64(j - gap)] > value:
+                values[np.uint64(j)] = values[np.uint64(j - gap)]
+                j -= gap
+            values[np.uint64(j)] = value
+        gap //= 3
+
+
+@kernel
+def tidy(starts: Codes, members: Codes) -> int:
+    """In place, make each list rising, without repeats or negatives. Gives how many members are left."""
     left = first = 0
     for row in range(len(starts) - 1):
+        sort(members, np.int64(first), np.int64(starts[row + 1]))
+        last = -1
         for cell in range(first, starts[row + 1]):
-            if cell == first or members[cell] != members[left - 1]:
-                members[left] = members[cell]
-                left += 1
+            members[left] = member = members[cell]
+            left, last = left + (member > last), member
         first, starts[row + 1] = starts[row + 1], left
     return left
-
-
-def bundle(*arrays: Any) -> bytes:
-    parts = [[len(arrays), *map(len, arrays)], *arrays]
-    return np.concatenate(parts, dtype=np.int32, casting="unsafe").tobytes()
-
-
-def unbundle(blob: Codes) -> list[Codes]:
-    return np.split(blob[1 + blob[0] :], np.cumsum(blob[1 : blob[0]]))
 
 
 def pack(baskets: Lists, items: Lists, group_baskets: Lists, group_items: Lists) -> list[bytes]:
@@ -70,13 +78,15 @@ def pack(baskets: Lists, items: Lists, group_baskets: Lists, group_items: Lists)
     blobs = []
     for cell_baskets, cell_items, *sizes in each_list(baskets, items, group_baskets, group_items):
         first_baskets, first_items = (np.cumsum(np.append(0, size)) for size in sizes)
-        starts, members = transposed(*gathered(cell_items, cell_baskets, first_items[-1]), first_baskets[-1])
-        blobs.append(bundle(first_baskets, first_items, starts, members[: _distinct(starts, members)]))
+        starts, members = gathered(cell_baskets, cell_items, first_baskets[-1])
+        parts = [[len(first_items)], first_baskets, first_items, starts, members[: tidy(starts, members)]]
+        blobs.append(np.concatenate(parts, dtype=np.int32, casting="unsafe").tobytes())
     return blobs
 
 
 def unpack(blob: Codes) -> Packed:
-    return Packed(*unbundle(blob))
+    ends = blob[0]
+    return Packed(*np.split(blob[1:], [ends, 2 * ends, 2 * ends + blob[ends] + 1]))
 
 
 def item_counts(blobs: list[Codes]) -> Lists:

@@ -133,6 +133,8 @@ def _model(packed: Packed) -> _Model:
     weight, bounds, every_ratio, used = np.ones(items), np.zeros((4, items), np.int64), [np.zeros(0)], 0
     for group, first in enumerate(packed.first_items[:-1]):
         starts, codes = packed.group(group)
+        if not len(codes):
+            continue
         negated, classes, twins = np.unique(-np.bincount(codes), return_inverse=True, return_counts=True)
         sizes, baskets = np.unique(np.diff(starts).astype(np.int64), return_counts=True)
         blocks, _, weights, *_ = fit_group(-negated, twins, sizes, baskets).T

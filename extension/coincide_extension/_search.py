@@ -5,6 +5,8 @@ that could join has a bit a basket. A step adds one such candidate, and keeps on
 
 A candidate that is in all of a set's baskets is never branched on. The search gives nodes: the items that a set `must`
 hold, and those that it `may` hold without changing its count. A closed set takes all of the latter.
+
+The innermost loops have unsigned indices, which spares the test for a negative one.
 """
 
 from typing import NamedTuple
@@ -12,11 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from coincide_extension._arrays import Codes, Floats, Integers
-from coincide_extension._jit import bit_count, kernel
+from coincide_extension._jit import bit_count, kernel, prefetch
+from coincide_extension._packed import sort
 from coincide_extension._udfs import KINDS
 
 FREQUENT, MAXIMAL = KINDS.index("frequent"), KINDS.index("maximal")
 _PAUSE = 20_000_000  # words and cells to read before Python has a turn
+_AHEAD = 8  # baskets
 # The columns of a frame. Its candidates from _FIRST to _LATER belong to earlier branches, and only test for closure.
 _FIRST, _LATER, _END, _NEXT, _WORDS, _BITS, _MUST, _MAY = range(8)
 # The entries of Stack.state.
@@ -30,7 +34,7 @@ class Plan(NamedTuple):
     ranks: Codes  # rising within a basket
     item_starts: Codes
     baskets: Codes
-    least: Codes  # the least count of a set, by its root
+    least: Integers  # the least count of a set, by its root
 
 
 class Stack(NamedTuple):
@@ -55,22 +59,6 @@ class Nodes(NamedTuple):
 
 
 @kernel
-def sort(values: Integers, length: int) -> None:
-    """Shell's sort of the first values. It needs no memory, and compiles at once."""
-    gap = 1
-    while 3 * gap < length:
-        gap = 3 * gap + 1
-    while gap:
-        for i in range(gap, length):
-            value, j = values[i], i
-            while j >= gap and values[j - gap] > value:
-                values[j] = values[j - gap]
-                j -= gap
-            values[j] = value
-        gap //= 3
-
-
-@kernel
 def _sets_of(must: int, may: int, smallest: int, largest: int) -> float:
     total, ways = 0.0, 1.0
     for taken in range(min(may, largest - must) + 1):
@@ -85,14 +73,18 @@ def _open_root(plan: Plan, stack: Stack, root: int, least: int, whole: bool, wit
     starts, ranks, tally, found, bits = plan.starts, plan.ranks, stack.tally, stack.spare, stack.bits
     own = plan.baskets[plan.item_starts[root] : plan.item_starts[root + 1]]
     lowest, seen, read = -1 if whole else root, 0, 1
-    for basket in own:
-        cell = starts[basket + 1] - 1
-        while cell >= starts[basket] and ranks[cell] > lowest:
-            found[seen] = ranks[cell]
-            seen += tally[ranks[cell]] == 0
-            tally[ranks[cell]] += 1
-            cell -= 1
-        read += starts[basket + 1] - cell
+    for place, basket in enumerate(own):
+        if place + 2 * _AHEAD < len(own):
+            prefetch(starts, own[place + 2 * _AHEAD])
+            prefetch(ranks, starts[own[place + _AHEAD] + 1] - 4)
+        for cell in range(starts[basket + 1] - 1, starts[basket] - 1, -1):
+            rank = ranks[np.uint64(cell)]
+            if rank <= lowest:
+                break
+            found[np.uint64(seen)] = rank
+            seen += tally[np.uint64(rank)] == 0
+            tally[np.uint64(rank)] += 1
+            read += 1
     kept = earlier = may = 0
     is_elsewhere = False
     for i in range(seen):
@@ -106,27 +98,30 @@ def _open_root(plan: Plan, stack: Stack, root: int, least: int, whole: bool, wit
             found[kept] = ((rank > root) << 62) + (count << 31) + rank
             kept, earlier = kept + 1, earlier + (rank < root)
     words = (len(own) + 63) // 64 if with_bits else 0
-    if is_elsewhere or kept * words > len(bits):
-        stack.state[ROOM_NEEDED] = 0 if is_elsewhere else kept * words
+    if is_elsewhere or (kept + 1) * words > len(bits):
+        stack.state[ROOM_NEEDED] = 0 if is_elsewhere else (kept + 1) * words
         return 0
 
-    sort(found, kept)
+    sort(found, 0, kept)
     for i in range(kept):
         rank = found[i] & 0x7FFFFFFF
         stack.candidates[i], tally[rank] = (rank << 32) + ((found[i] >> 31) & 0x7FFFFFFF), i + 1
-    for word in range(kept * words):
+    for word in range((kept + 1) * words):  # the first row takes the bits of the items that are not kept
         bits[word] = 0
     for place in range(len(own) if kept and words else 0):
-        cell, word, bit = starts[own[place] + 1] - 1, (place >> 6) - words, 1 << (place & 63)
-        while cell >= starts[own[place]] and ranks[cell] > lowest:
-            if tally[ranks[cell]]:
-                bits[tally[ranks[cell]] * words + word] |= bit
-            cell -= 1
+        if place + 2 * _AHEAD < len(own):
+            prefetch(starts, own[place + 2 * _AHEAD])
+            prefetch(ranks, starts[own[place + _AHEAD] + 1] - 4)
+        for cell in range(starts[own[place] + 1] - 1, starts[own[place]] - 1, -1):
+            rank = ranks[np.uint64(cell)]
+            if rank <= lowest:
+                break
+            bits[np.uint64(tally[np.uint64(rank)] * words + (place >> 6))] |= 1 << (place & 63)
     for i in range(kept):
         tally[found[i] & 0x7FFFFFFF] = 0
     frame, stack.must[0] = stack.frames[0], root
     frame[_FIRST], frame[_LATER], frame[_END], frame[_NEXT] = 0, earlier, kept, kept
-    frame[_WORDS], frame[_BITS], frame[_MUST], frame[_MAY] = words, 0, 1, may
+    frame[_WORDS], frame[_BITS], frame[_MUST], frame[_MAY] = words, words, 1, may
     return read
 
 
@@ -177,7 +172,7 @@ def search(
                 if other == chosen:
                     continue
                 theirs, to, both = base + other * words, top + (kept - end) * width, 0
-                for i in range(width):  # unsigned, which spares the test for a negative index
+                for i in range(width):
                     word = live[np.uint64(i)]
                     shared = bits[np.uint64(own + word)] & bits[np.uint64(theirs + word)]
                     bits[np.uint64(to + i)] = shared
@@ -229,7 +224,7 @@ def expand(nodes: Nodes, codes: Codes, smallest: int, largest: int, ends: Intege
         for i in range(must + may):
             keys[i] = 2 * np.int64(codes[nodes.items[read + i]]) + (i >= must)
         read += must + may
-        sort(keys, must + may)
+        sort(keys, 0, must + may)
         for extra in range(max(smallest - must, 0), min(may, largest - must) + 1):
             for i in range(extra):
                 taken[i] = i

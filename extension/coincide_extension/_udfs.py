@@ -71,6 +71,7 @@ _REAL = "DOUBLE"
 _COUNTS = (_REAL,) * 4
 _ENDS = {"low": _REAL, "high": _REAL}
 _SET = {"codes": "INTEGER[]", "n_set": "BIGINT"}
+_SEARCHED = ("BLOB", "BIGINT[]", "BOOLEAN[]")  # the baskets; each item's least count, and whether it is a root
 _LATTICE = ("INTEGER[][]", "BIGINT[]", "BIGINT[]")  # every frequent set, its count, and the n of each item's group
 
 # These must live as long as the process: DuckDB lets go of a callable when the cursor that registered it closes.
@@ -88,9 +89,9 @@ UDFS = (
     ),
     Udf("_coin_udf_pack", ("INTEGER[]",) * 4, "BLOB", "_packed.pack"),
     Udf("_coin_udf_item_counts", ("BLOB",), [{"code": "INTEGER", "n_item": "BIGINT"}], "_packed.item_counts"),
-    Udf("_coin_udf_plan", ("BLOB", "BIGINT[]", "BOOLEAN[]"), "BLOB", "_itemsets.plan"),
-    Udf("_coin_udf_least_count", ("BLOB", *["BIGINT"] * 3), "BIGINT", "_itemsets.least_count"),
-    Udf("_coin_udf_mine", ("BLOB", "BIGINT", KINDS, *["BIGINT"] * 5), [_SET], "_itemsets.mine"),
+    Udf("_coin_udf_plan", (*_SEARCHED, "BIGINT"), "BIGINT", "_itemsets.plan"),
+    Udf("_coin_udf_least_count", (*_SEARCHED, *["BIGINT"] * 3), "BIGINT", "_itemsets.least_count"),
+    Udf("_coin_udf_mine", ("BIGINT", "BIGINT", KINDS, *["BIGINT"] * 4), [_SET], "_itemsets.mine"),
     Udf(
         "_coin_udf_rules",
         (*_LATTICE, _REAL, "BOOLEAN"),

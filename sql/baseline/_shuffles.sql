@@ -19,7 +19,9 @@ CREATE MACRO _coin_shuffle_tests(counts, lines, per, alternative, reps, seed) AS
     WITH held AS (FROM _coin_held(lines, what := 'test ''shuffle''')),
     named_items AS (SELECT grp, item AS name FROM held),
     item_codes AS (FROM _coin_codes('named_items')),
-    packed AS MATERIALIZED (FROM _coin_packed('held', 'item_codes', per := per)),
+    named_baskets AS (SELECT grp, basket AS name FROM held),
+    basket_codes AS (FROM _coin_codes('named_baskets')),
+    packed AS MATERIALIZED (FROM _coin_packed('held', 'basket_codes', 'item_codes', per := per)),
     coded AS (
         -- An item that is in no basket has no code, and its pairs stay at 0.
         SELECT c.*, CASE WHEN a.code < b.code THEN a.code ELSE b.code END AS id_a,

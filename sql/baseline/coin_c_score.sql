@@ -21,7 +21,9 @@ CREATE MACRO _coin_c_scores(lines, per, reps, seed) AS TABLE
     WITH held AS (FROM _coin_held(lines, what := 'The C-score')),
     named_items AS (SELECT grp, item AS name FROM held),
     item_codes AS (FROM _coin_codes('named_items')),
-    packed AS MATERIALIZED (FROM _coin_packed('held', 'item_codes', per := per)),
+    named_baskets AS (SELECT grp, basket AS name FROM held),
+    basket_codes AS (FROM _coin_codes('named_baskets')),
+    packed AS MATERIALIZED (FROM _coin_packed('held', 'basket_codes', 'item_codes', per := per)),
     groups AS (
         SELECT grp, row_number() OVER (ORDER BY min(code) ASC) - 1 AS place,
             nullif(_coin_pairs_among(count(*), count(*)), 0) AS pairs

@@ -29,18 +29,25 @@ CREATE MACRO _coin_codes(named) AS TABLE
     FROM query_table(named)
     GROUP BY grp, name;
 
+-- As _coin_codes for the baskets of `lines`, in any order within a group.
+CREATE MACRO _coin_basket_codes(lines, per) AS TABLE
+    SELECT grp, basket AS name,
+        (row_number() OVER (ORDER BY CASE WHEN per IS NOT NULL THEN grp END ASC NULLS LAST) - 1)::INTEGER AS code
+    FROM query_table(lines)
+    GROUP BY grp, basket;
+
 -- One row: the cells of `held` as the blob that kernels take. Items without a code are left out.
-CREATE MACRO _coin_packed(held, item_codes, per) AS TABLE
-    WITH named_baskets AS (SELECT grp, basket AS name FROM query_table(held)),
-    basket_codes AS (FROM _coin_codes('named_baskets')),
-    cells AS (
+CREATE MACRO _coin_packed(held, basket_codes, item_codes, per) AS TABLE
+    WITH cells AS (
         SELECT list(b.code) AS baskets, list(i.code) AS items
         FROM query_table(held) AS h
         JOIN query_table(item_codes) AS i ON _coin_same_group(per, h.grp, i.grp) AND h.item = i.name
-        JOIN basket_codes AS b ON _coin_same_group(per, h.grp, b.grp) AND h.basket = b.name
+        JOIN query_table(basket_codes) AS b ON _coin_same_group(per, h.grp, b.grp) AND h.basket = b.name
     ),
     group_items AS (SELECT grp, count(*)::INTEGER AS items FROM query_table(item_codes) GROUP BY grp),
-    group_baskets AS (SELECT grp, count(*)::INTEGER AS baskets, min(code) AS first FROM basket_codes GROUP BY grp),
+    group_baskets AS (
+        SELECT grp, count(*)::INTEGER AS baskets, min(code) AS first FROM query_table(basket_codes) GROUP BY grp
+    ),
     sizes AS (
         SELECT _coin_list_by(b.baskets, b.first) AS baskets, _coin_list_by(coalesce(i.items, 0), b.first) AS items
         FROM group_baskets AS b LEFT JOIN group_items AS i ON b.grp IS NOT DISTINCT FROM i.grp

@@ -30,9 +30,10 @@ CREATE MACRO _coin_set_baskets(lines, per, min_count, min_support, min_item_coun
     WITH held AS NOT MATERIALIZED (FROM _coin_present_lines(lines, what := 'A set of items')),
     named_items AS (SELECT grp, item AS name FROM held),
     item_codes AS MATERIALIZED (FROM _coin_codes('named_items')),
-    packed AS MATERIALIZED (FROM _coin_packed('held', 'item_codes', per := per)),
+    basket_codes AS MATERIALIZED (FROM _coin_basket_codes(lines, per := per)),
+    packed AS MATERIALIZED (FROM _coin_packed('held', 'basket_codes', 'item_codes', per := per)),
     item_counts AS (SELECT unnest(_coin_udf_item_counts(blob), recursive := true) FROM packed),
-    totals AS (SELECT grp, count(DISTINCT basket) AS n FROM query_table(lines) GROUP BY grp),
+    totals AS (SELECT grp, count(*) AS n FROM basket_codes GROUP BY grp),
     counted AS (
         SELECT i.grp, i.code, i.name AS item, c.n_item, t.n
         FROM item_codes AS i
@@ -67,18 +68,15 @@ CREATE MACRO _coin_require_set_bounds(min_count, min_support, min_size, max_size
     || _coin_require_whole('max_size', coalesce(max_size, 1000000), try_cast(min_size AS BIGINT), 1000000)
     || _coin_require_whole('max_sets', max_sets, 1, 1000000000);
 
--- One row: the `plan` of the search, and the count that it must reach where no minimum is given.
--- With `subsets`, it finds all frequent sets, as rules and productive sets need.
-CREATE MACRO _coin_search_plan(baskets, is_unbounded, subsets, min_size, max_size) AS TABLE
-    WITH planned AS MATERIALIZED (
-        SELECT _coin_udf_plan(blob, least, list_transform(in_focus, lambda is_root: is_root OR subsets)) AS plan
-        FROM query_table(baskets)
-    )
-    SELECT plan, CASE
-        WHEN is_unbounded THEN _coin_udf_least_count(plan, min_size::BIGINT, coalesce(max_size::BIGINT, 1000000), 100000)
-        ELSE 1
-    END AS lowest
-    FROM planned;
+-- The items whose sets are searched for: those in focus, or with `subsets` all, as rules and productive sets need.
+CREATE MACRO _coin_roots(in_focus, subsets) AS
+    list_transform(in_focus, lambda is_root: is_root OR subsets);
+
+-- Of a row of _coin_set_baskets, the count that is taken when no minimum is given.
+CREATE MACRO _coin_least_count(b, subsets, min_size, max_size) AS
+    _coin_udf_least_count(
+        b.blob, b.least, _coin_roots(b.in_focus, subsets), min_size::BIGINT, coalesce(max_size::BIGINT, 1000000), 100000
+    );
 
 -- The error for too many sets.
 CREATE MACRO _coin_too_many_sets(max_sets, fitting) AS
@@ -90,15 +88,15 @@ CREATE MACRO _coin_too_many_sets(max_sets, fitting) AS
 -- A row for each set of a kind: its rising `codes`, and n_set.
 CREATE MACRO _coin_mined(baskets, is_unbounded, subsets, kind, min_size, max_size, max_sets) AS TABLE
     WITH planned AS MATERIALIZED (
-        FROM _coin_search_plan(
-            baskets, is_unbounded := is_unbounded, subsets := subsets, min_size := min_size, max_size := max_size
-        )
+        SELECT _coin_udf_plan(b.blob, b.least, _coin_roots(b.in_focus, subsets), _coin_part_count()) AS ticket,
+            CASE WHEN is_unbounded THEN _coin_least_count(b, subsets, min_size, max_size) ELSE 1 END AS lowest
+        FROM query_table(baskets) AS b
     ),
     parts AS MATERIALIZED (
         SELECT unnest(_coin_udf_mine(
-            (SELECT plan FROM planned), (SELECT lowest FROM planned), CASE WHEN subsets THEN 'frequent' ELSE kind END,
+            (SELECT ticket FROM planned), (SELECT lowest FROM planned), CASE WHEN subsets THEN 'frequent' ELSE kind END,
             CASE WHEN subsets THEN 1 ELSE min_size::BIGINT END, coalesce(max_size::BIGINT, 1000000), max_sets::BIGINT,
-            part, _coin_part_count()
+            part
         )) AS found
         FROM _coin_parts_of_work(_coin_part_count())
     )
@@ -129,7 +127,4 @@ CREATE MACRO _coin_chosen_count(
             max_items := max_items, focus := focus
         )
     )
-    SELECT coalesce(lowest, 2) AS lowest
-    FROM _coin_search_plan(
-        'baskets', is_unbounded := true, subsets := subsets, min_size := min_size, max_size := max_size
-    );
+    SELECT coalesce(_coin_least_count(b, subsets, min_size, max_size), 2) AS lowest FROM baskets AS b;

@@ -26,10 +26,14 @@ def changes(pairs: pd.DataFrame, groups: list[str], level: float) -> Figure:
         change.set_xlabel(f"change, with its {100 * level:g}% interval")
         if not is_found.all():
             change.plot([], [], "o-", color=GREY, label="may be chance (q > 0.05)")
-        for axes in (alphas, change):
+        cap = 0.999 * np.log(2 * pairs[["n_1", "n_2"]].to_numpy(float).min() ** 2)
+        for axes, columns in ((alphas, ["alpha_1", "alpha_2"]), (change, ["change_low", "change_high"])):
+            values = np.append(pairs[columns].to_numpy(float), 0)
+            values = values[np.abs(values) < cap]  # a line with no limit runs off the edge
+            axes.set_xlim(values.min() - 0.3, values.max() + 0.3)
             axes.axvline(0, color=GREY, lw=1)
             axes.tick_params(axis="y", length=0)
             axes.spines["left"].set_visible(False)
         figure.legend(loc="outside lower center", ncols=3)
-        figure.suptitle(f"From {first} to {second}: {is_found.sum()} of these {len(pairs)} changes are beyond chance")
+        figure.suptitle(f"From {first} to {second}: beyond chance in {is_found.sum()} of these {len(pairs)} pairs")
     return figure

@@ -1,0 +1,48 @@
+"""Lets one UDF leave a large value for the parts of a later one. As an argument, it would be copied for each part."""
+
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from threading import Lock
+from typing import Any
+
+_PATIENCE = 600  # seconds, after which a query that stopped asking is taken to have ended
+_LOCK = Lock()
+
+
+@dataclass
+class _Entry:
+    value: Any
+    uses: int  # that have not ended
+    running: int = 0
+    touched: float = field(default_factory=time.monotonic)
+
+
+_ENTRIES: dict[int, _Entry] = {}
+
+
+def leave(value: Any, uses: int) -> int:
+    """A ticket that is good for so many uses."""
+    with _LOCK:
+        for ticket, entry in list(_ENTRIES.items()):
+            if not entry.running and time.monotonic() - entry.touched > _PATIENCE:
+                del _ENTRIES[ticket]
+        _ENTRIES[ticket := secrets.randbits(62)] = _Entry(value, uses)
+    return ticket
+
+
+@contextmanager
+def taken(ticket: int) -> Iterator[Any]:
+    with _LOCK:
+        if not (entry := _ENTRIES.get(ticket)):
+            raise TimeoutError("This query was left waiting for too long. Run it again.")
+        entry.running += 1
+    try:
+        yield entry.value
+    finally:
+        with _LOCK:
+            entry.uses, entry.running, entry.touched = entry.uses - 1, entry.running - 1, time.monotonic()
+            if not entry.uses:
+                _ENTRIES.pop(ticket, None)
