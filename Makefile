@@ -2,13 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+TOOLS ?= .venv-superset
+
+.PHONY: demo test test-tools lint bench
 
 demo: $(VENV)/.base
 	$(BIN)/coincide demo
 
 test: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+test-tools: $(VENV)/.test
+	$(PYTHON) -m venv $(TOOLS)
+	$(TOOLS)/bin/pip install --quiet -r tests/tools/superset-requirements.txt .
+	COINCIDE_SUPERSET=$(TOOLS) $(BIN)/pytest tests/tools
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -72,7 +72,8 @@ def _chunks(job: _Job, roots: Codes, floor: Integers, request: _Request) -> Iter
         np.empty((widest, 8), np.int64),
         np.empty(2 * items, np.int64),
         np.empty(1 << 16, np.int64),
-        *np.empty((2, widest), np.int32),
+        np.empty(widest, np.int32),
+        np.empty(widest, np.int32),
         np.zeros(items, np.int32),
         np.empty(items + len(plan.starts) // 64 + 1, np.int64),
     )
@@ -84,7 +85,7 @@ def _chunks(job: _Job, roots: Codes, floor: Integers, request: _Request) -> Iter
         if room := 2 * int(stack.state[ROOM_NEEDED]):
             stack.state[ROOM_NEEDED] = 0
             stack = stack._replace(candidates=_grown(stack.candidates, room), bits=_grown(stack.bits, room))
-        yield Nodes(*(column[:nodes] for column in out[:4]), out.items[:written])
+        yield Nodes(out.counts[:nodes], out.sets[:nodes], out.must[:nodes], out.may[:nodes], out.items[:written])
 
 
 def _grown(values: Integers, room: int) -> Integers:
@@ -114,7 +115,8 @@ def least_count(blobs: list[Codes], least: Lists, is_root: Lists, *bounds: Integ
 
 
 def _mine_part(job: _Job, floor: int, request: _Request, part: int) -> tuple[Any, ...]:
-    found, own = [], np.zeros(2)
+    found: list[Nodes] = []
+    own = np.zeros(2)
     for nodes in _chunks(job, job.roots[part :: len(job.loads)].copy(), np.array([floor]), request):
         own += [load.sum() for load in request.loads(nodes)]
         job.loads[part] = own
@@ -123,7 +125,7 @@ def _mine_part(job: _Job, floor: int, request: _Request, part: int) -> tuple[Any
             with job.lock:
                 job.fits = job.fits or _least_count(job, floor, request)
             return np.zeros(1, np.int64), np.zeros(0, np.int32), np.array([-job.fits], np.int32)
-        found.append(Nodes(*(column.copy() for column in nodes)))
+        found.append(Nodes._make(column.copy() for column in nodes))
 
     sizes = request.smallest, request.largest
     ends, counts = np.zeros(int(own[0]) + 1, np.int64), np.empty(int(own[0]), np.int32)

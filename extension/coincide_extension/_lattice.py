@@ -36,7 +36,7 @@ def _link(lattice: Lattice, keys: Integers, sets: Codes) -> None:
             parent = sets[_slot(keys, parent, codes[cell])]
         sets[_slot(keys, parent, codes[last])], without[last] = own, parent
         for place in range(last - starts[own]):
-            without[starts[own] + place] = sets[_slot(keys, np.int64(without[starts[parent] + place]), codes[last])]
+            without[starts[own] + place] = sets[_slot(keys, without[starts[parent] + place] + 0, codes[last])]
 
 
 def lattice_of(sets: Lists, counts: Lists) -> Lattice:

@@ -64,7 +64,7 @@ def tidy(starts: Codes, members: Codes) -> int:
     """In place, make each list rising, without repeats or negatives. Gives how many members are left."""
     left = first = 0
     for row in range(len(starts) - 1):
-        sort(members, np.int64(first), np.int64(starts[row + 1]))
+        sort(members, first, starts[row + 1] + 0)  # + 0 widens it, or sort would be compiled twice
         last = -1
         for cell in range(first, starts[row + 1]):
             members[left] = member = members[cell]
@@ -79,7 +79,7 @@ def pack(baskets: Lists, items: Lists, group_baskets: Lists, group_items: Lists)
     for cell_baskets, cell_items, *sizes in each_list(baskets, items, group_baskets, group_items):
         first_baskets, first_items = (np.cumsum(np.append(0, size)) for size in sizes)
         starts, members = gathered(cell_baskets, cell_items, first_baskets[-1])
-        parts = [[len(first_items)], first_baskets, first_items, starts, members[: tidy(starts, members)]]
+        parts: list[Any] = [[len(first_items)], first_baskets, first_items, starts, members[: tidy(starts, members)]]
         blobs.append(np.concatenate(parts, dtype=np.int32, casting="unsafe").tobytes())
     return blobs
 

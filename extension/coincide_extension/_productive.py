@@ -99,8 +99,8 @@ def _mean_given(model: _Model, given: Codes, item: int, sizes: Integers) -> floa
 
 @kernel
 def _test_items(
-    lattice: Lattice, sets: Integers, model: _Model, by_item: Lists, bits: Integers, rows: Integers, sizes: Codes,
-    largest: int, out: _Verdicts,
+    lattice: Lattice, sets: Integers, model: _Model, by_item: tuple[Codes, Codes], bits: Integers, rows: Integers,
+    sizes: Codes, largest: int, out: _Verdicts,
 ) -> None:  # fmt: skip
     """`bits` has, in the item's place among the `rows`, a bit for each basket."""
     starts, codes, counts, _, without = lattice
@@ -146,7 +146,7 @@ def _model(packed: Packed) -> _Model:
             every_ratio.append(ratios(weights[blocks == block], twins[blocks == block], top))
             bounds[:, first + np.flatnonzero(blocks[classes] == block)] = np.c_[[before, after, used, used + top + 1]]
             used += top + 1
-    return _Model(weight, *bounds, np.concatenate(every_ratio))
+    return _Model(weight, bounds[0], bounds[1], bounds[2], bounds[3], np.concatenate(every_ratio))
 
 
 def _test_by_size(lattice: Lattice, sets: Integers, packed: Packed, out: _Verdicts) -> None:

@@ -17,6 +17,7 @@ reference = runpy.run_path(str(DOCS / "generate.py"))
 ARGUMENTS = {
     "coin_affinity": "'t', all_intervals := true",
     "coin_binarize": "'t', 'quantity'",
+    "coin_compare": "'t', per := 'event'",
     "coin_coverage": "2, 2, 5",
     "coin_dichotomize": "'u', ['x']",
     "coin_eca_events": "'t', series_a := 1, series_b := 2",

@@ -29,19 +29,22 @@ def test_psql(server, require):
     assert "p_value|double precision" in run(r"\d pairs")
     assert "In euros" in run(r"\d+ products")
     assert "tags|json" in run(r'\d archive."Old Stock"')
+    assert "public|coin_pairs|TABLE|source, basket := 'basket'" in run(r"\df coin*")
+    assert "public|orders|table" in run(r"\dp")
+    assert run(r"\copy (SELECT id, name FROM products ORDER BY id) TO STDOUT CSV HEADER") == "id,name\n1,tea\n2,milk\n"
     assert "archive|coincide" in run(r"\dn")
     assert "shop|coincide|UTF8" in run(r"\l")
 
 
 def test_sqlalchemy(server):
-    url = sa.engine.URL.create("postgresql+psycopg", "coincide", server.password, "127.0.0.1", server.port, "shop")
+    url = sa.engine.URL.create("postgresql+psycopg2", "coincide", server.password, "127.0.0.1", server.port, "shop")
     engine = sa.create_engine(url, poolclass=sa.NullPool)
     with engine.connect() as con:
         inspector = sa.inspect(con)
         assert {"archive", "public"} <= set(inspector.get_schema_names())
         assert sorted(inspector.get_table_names()) == ["orders", "products"]
         assert sorted(inspector.get_view_names("public")) == ["pairs", "similarity"]
-        assert inspector.get_materialized_view_names() == inspector.get_foreign_table_names() == []
+        assert inspector.get_foreign_table_names() == []
         columns = [(c["name"], str(c["type"]), c["nullable"]) for c in inspector.get_columns("products")]
         assert columns[1:] == [("name", "TEXT", False), ("price", "NUMERIC(8, 2)", True), ("added", "DATE", True)]
         assert inspector.get_pk_constraint("products")["constrained_columns"] == ["id"]

@@ -36,6 +36,19 @@ def test_writes_and_file_reads_are_refused(client, tmp_path):
         f"FROM read_text('{private}')",
         f"FROM query_table('{private}')",
         f"FROM coin_items('{private}')",
+        f"WITH t AS (FROM read_csv('{private}')) FROM coin_items('t')",
+        f"COPY (FROM '{private}') TO STDOUT",
+        f"COPY '{private}' TO STDOUT",
+        f"COPY (FROM orders) TO '{tmp_path}/out.csv'",
+        f"COPY (SELECT 1) TO PROGRAM 'touch {tmp_path}/out'",
+        "COPY orders FROM STDIN",
+        "COPY (DELETE FROM orders RETURNING *) TO STDOUT",
+        "DECLARE c CURSOR WITH HOLD FOR DELETE FROM orders RETURNING *",
+        f"DECLARE c CURSOR WITH HOLD FOR FROM read_text('{private}')",
+        "SELECT set_config('enable_external_access', 'true', false)",
+        "SELECT _coin_server_set_config('', 'timezone', 'UTC', false)",
+        f"SELECT to_char(1, (SELECT content FROM read_text('{private}')))",
+        "DROP SCHEMA _coincide_server._cache CASCADE",
     ):
         with pytest.raises(psycopg.Error) as caught:
             client.execute(sql)

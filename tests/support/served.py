@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from dataclasses import dataclass
+from urllib.parse import quote
 
 import psycopg
 
@@ -17,6 +18,20 @@ class Served:
     process: subprocess.Popen
     port: int
     password: str
+
+    @property
+    def login(self):
+        return {
+            "host": "127.0.0.1",
+            "port": self.port,
+            "user": "coincide",
+            "password": self.password,
+            "database": "shop",
+        }
+
+    @property
+    def url(self):
+        return f"postgresql://coincide:{quote(self.password)}@127.0.0.1:{self.port}/shop"
 
     def connect(self, **options):
         given = {"user": "coincide", "password": self.password, "dbname": "shop", "autocommit": True} | options

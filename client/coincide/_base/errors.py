@@ -86,6 +86,12 @@ def translated(sql: str | None = None) -> Iterator[None]:
     except duckdb.Error as error:
         if re.search(r"UDF: KeyboardInterrupt", str(error)):
             raise KeyboardInterrupt from None
+        if re.match("Out of Memory Error|.*UDF: (_Array)?MemoryError", str(error)):
+            raise CoincideError(
+                f"{str(error).splitlines()[0]}. Raise --memory-limit (the setting memory_limit), or lower --threads, "
+                "each of which needs memory of its own. Or narrow the analysis with --min-count or --max-items.",
+                sql=sql,
+            ) from error
         message = re.sub(r"^(Invalid Input|Binder) Error: ", "", str(error))
         raise CoincideError(re.split(r"\n+LINE \d+:", message)[0].strip(), sql=sql) from error
 

@@ -20,7 +20,7 @@ from coincide._base.errors import CoincideError, translated, warn
 from coincide._base.sql import identifier, literal
 from coincide._base.version import VERSION
 from coincide._bi.loading import load
-from coincide._engines.connection import STORAGE_VERSION, rows
+from coincide._engines.connection import LIMITS, STORAGE_VERSION, patiently, rows
 from coincide_sql import _Macro, _macros
 
 _FORMAT = 1
@@ -86,14 +86,15 @@ def _transaction(database: str | os.PathLike[str], for_macros: bool) -> Iterator
         raise CoincideError(
             f"There is no file {str(path)!r}. To create one: coincide sql {shlex.quote(str(path))} 'SELECT 1' --write"
         )
-    with translated(), duckdb.connect() as con:
+    with translated(), duckdb.connect(config=LIMITS) as con:
         attach = f"ATTACH {literal(str(path))} AS _coin_file (TYPE duckdb"
-        con.execute(f"{attach})")
+        patiently(lambda: con.execute(f"{attach})"))
         [(version,)] = rows(
             con, "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = '_coin_file'"
         )
         if for_macros and _numbers(version) < _numbers(STORAGE_VERSION):
-            con.execute(f"DETACH _coin_file; {attach}, STORAGE_VERSION '{STORAGE_VERSION}')")
+            con.execute("DETACH _coin_file")
+            patiently(lambda: con.execute(f"{attach}, STORAGE_VERSION '{STORAGE_VERSION}')"))
             warn(
                 f"The macros need the file format of DuckDB {STORAGE_VERSION}, so older clients can no longer open it."
             )

@@ -8,7 +8,7 @@ import typer
 
 import coincide
 from coincide._cli import alpha, baskets, demo, eca, inspect, network, query, serve, stored
-from coincide._cli.flags import Command, Repeats
+from coincide._cli.flags import Command, Repeats, with_limits
 from coincide._cli.terminal import report, show_notes, use_utf8
 
 app = typer.Typer(
@@ -32,7 +32,7 @@ _COMMANDS: tuple[Command, ...] = (
     serve.serve,
 )
 for command in _COMMANDS:
-    app.command(cls=Repeats)(command)
+    app.command(cls=Repeats)(with_limits(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -40,6 +40,20 @@ INPUT_FLAGS = {
     **READ_FLAGS,
 }
 
+# All that says which baskets FILE holds.
+READING_FLAGS = {
+    name: value
+    for name, value in {**defaults("coin_items"), **INPUT_FLAGS}.items()
+    if name not in ("min_item_count", "max_items", "n_items")
+}
+
+
+def basket_options(options: dict[str, Any], table: str | None = None) -> dict[str, Any]:
+    """READING_FLAGS as the options of `baskets`."""
+    options = options | {"basket": several(options["basket"]), "answers": split_commas(options["answers"])}
+    reading = reading_options(options, {"output": None, "table": table})
+    return options | reading
+
 
 class Opened(NamedTuple):
     data: PairData  # for queries

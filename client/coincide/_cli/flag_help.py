@@ -114,4 +114,9 @@ FLAGS = {
         ),
         raw=(bool, None, "Leave CSV text that starts like a formula as it is."),
     ),
+    **_panel(
+        "Resources",
+        memory_limit=(str, "SIZE", "The memory for DuckDB, such as 2GB; 80% of the machine's if not given."),
+        threads=(int, "N", "How many threads work; one for each core if not given."),
+    ),
 }

@@ -3,7 +3,7 @@
 import inspect
 from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from functools import cache, wraps
 from itertools import pairwise
 from typing import Annotated, Any, get_args, get_origin, is_typeddict
 
@@ -11,8 +11,10 @@ import typer
 from typer.core import TyperCommand
 
 from coincide._base import options as declared
+from coincide._base.errors import CoincideError
 from coincide._cli.flag_help import FLAGS, Flag
 from coincide._cli.terminal import report
+from coincide._engines.connection import limited
 from coincide_sql import _macros
 
 Command = Callable[..., None]
@@ -63,6 +65,20 @@ def with_flags(flags: Mapping[str, Any], *macros: str, **own: Flag) -> Callable[
         return command
 
     return decorate
+
+
+def with_limits(command: Command) -> Command:
+    """The command with --memory-limit and --threads."""
+
+    @with_flags({"memory_limit": None, "threads": None})
+    @wraps(command)
+    def limited_command(*arguments: Any, memory_limit: str | None, threads: int | None, **options: Any) -> None:
+        if threads is not None and not 1 <= threads <= 1024:
+            raise CoincideError(f"--threads cannot be {threads}. Use 1 to 1,024.")
+        with limited(memory_limit=memory_limit, threads=threads):
+            command(*arguments, **options)
+
+    return limited_command
 
 
 class Repeats(TyperCommand):

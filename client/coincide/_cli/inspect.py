@@ -8,30 +8,23 @@ from typing import Any
 from coincide._analyses.baskets import open_baskets
 from coincide._analyses.overview import overview
 from coincide._base.errors import CoincideError, counted
-from coincide._base.sql import defaults
-from coincide._cli.baskets import INPUT_FLAGS, File
+from coincide._cli.baskets import READING_FLAGS, File, basket_options
 from coincide._cli.flag_help import FLAGS
-from coincide._cli.flags import several, split_commas, with_flags
-from coincide._cli.reading import reading_options
+from coincide._cli.flags import with_flags
 from coincide._cli.terminal import printable, with_progress
 from coincide._input.shapes.layout import flag
 
-_DATA_FLAGS = {
-    name: value for name, value in defaults("coin_items").items() if name not in ("min_item_count", "max_items")
-}
-
 
 @with_flags(
-    {**_DATA_FLAGS, **{name: value for name, value in INPUT_FLAGS.items() if name != "n_items"}, "table": None},
+    {**READING_FLAGS, "table": None},
     "coin_items",
     table=FLAGS["from_table"]._replace(help="The same as --from-table."),
 )
 def inspect(file: File, **options: Any) -> None:
     """Show how a file is read, before any analysis."""
-    options |= {"basket": several(options["basket"]), "answers": split_commas(options["answers"])}
-    reading = reading_options(options, {"output": None, "table": options.pop("table")})
+    table = options.pop("table")
     with warnings.catch_warnings(record=True) as notes:
-        data = with_progress(lambda: open_baskets(file, None, options | reading))
+        data = with_progress(lambda: open_baskets(file, None, basket_options(options, table)))
         lines, seen = with_progress(lambda: (data.read({}), overview(data)))
         try:
             lines.require_pairs()
@@ -39,7 +32,7 @@ def inspect(file: File, **options: Any) -> None:
             warnings.warn(str(error), stacklevel=1)
 
     roles = [(role, [name for name, _ in run]) for role, run in groupby(lines.account.items(), lambda pair: pair[1])]
-    changed = [name for name in ("missing", "max_basket_size") if options[name] != _DATA_FLAGS[name]]
+    changed = [name for name in ("missing", "max_basket_size") if options[name] != READING_FLAGS[name]]
     pins = lines.facts["flags"] + "".join(f" {flag(name)} {options[name]}" for name in changed)
     sizes = ", ".join(f"{name} {size:,}" for name, size in seen.spread.items())
     sections = {

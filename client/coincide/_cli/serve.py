@@ -7,19 +7,26 @@ import signal
 import socket
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from coincide._base.errors import CoincideError
+from coincide._cli.baskets import READING_FLAGS, basket_options
+from coincide._cli.flags import with_flags
 from coincide._cli.terminal import report
+from coincide._input.reading.signatures import format_of
+from coincide._input.shapes.layout import flag
 
 if TYPE_CHECKING:
     import ssl
 
+    from coincide._bi.server.versions import Origin
 
+
+@with_flags({**READING_FLAGS, "across": None, "baseline": None}, "coin_partners")
 def serve(
-    database: Annotated[Path, typer.Argument(help="A DuckDB file. It is only read.")],
+    database: Annotated[Path, typer.Argument(help="A DuckDB file, or a data file of baskets. It is only read.")],
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 5433,
     host: Annotated[str, typer.Option(help="The address to listen on. All but loopback need TLS.")] = "127.0.0.1",
     user: Annotated[str, typer.Option(help="The name to log in with.")] = "coincide",
@@ -29,38 +36,53 @@ def serve(
     max_message_mb: Annotated[int, typer.Option(min=1, help="The largest query or set of parameters.")] = 4,
     login_timeout: Annotated[float, typer.Option(min=0.1, help="The seconds that a login may take.")] = 10,
     query_timeout: Annotated[float, typer.Option(min=0.1, help="The seconds that a query may take.")] = 300,
+    cache_mb: Annotated[
+        int | None, typer.Option(min=0, help="The most that stored results may take; a quarter of the memory limit.")
+    ] = None,
+    **options: Any,
 ) -> None:
-    """Let BI tools query a DuckDB file as if it were PostgreSQL. The password is COINCIDE_PASSWORD, or made up."""
-    if not database.is_file():
-        raise CoincideError(f"There is no file {str(database)!r}.")
+    """Let BI tools query a file as if it were PostgreSQL. The password is COINCIDE_PASSWORD, or made up."""
     if not find_spec("scramp"):
         raise CoincideError("The server needs one more package. Run: pip install scramp")
     tls = _tls(tls_cert, tls_key)
     if not tls and not _is_loopback(host):
         raise CoincideError(f"Other machines could reach {host!r}, so it needs TLS. Add --tls-cert and --tls-key.")
 
-    from coincide._bi.server.database import Database
     from coincide._bi.server.limits import Limits
     from coincide._bi.server.listener import Server
     from coincide._bi.server.login import Gate
+    from coincide._bi.server.versions import Versions
 
     given = os.environ.get("COINCIDE_PASSWORD")
     password = given or secrets.token_urlsafe(18)
     gate = Gate(user, password, tls)
     with _listen(host, port) as listening:
-        served = Database(database, user)
+        served = Versions(_origin(database, options), user, cache_mb and cache_mb << 20)
         limits = Limits(max_clients, max_message_mb << 20, login_timeout, query_timeout)
         server = Server(listening, served, gate, limits)
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: server.stop())
         if not given:
             report("Password", password)
-        report("Serving", f"host={host} port={listening.getsockname()[1]} user={user} dbname={served.name}")
+        report("Serving", f"host={host} port={listening.getsockname()[1]} user={user} dbname={served.current.name}")
         ended = server.run()
     report("Stopped", "the file is unchanged.")
-    if not ended:  # a kernel cannot be interrupted, and closing would wait for it
+    if not served.close(ended):  # a kernel cannot always be interrupted
         os._exit(0)
-    served.close()
+
+
+def _origin(path: Path, options: dict[str, Any]) -> "Origin":
+    from coincide._bi.data_file import DataFile
+    from coincide._bi.server.versions import DatabaseFile
+
+    given = [name for name, value in options.items() if value != READING_FLAGS.get(name)]
+    if path.is_file() and format_of(path, path.suffix) == "duckdb" and "from_table" not in given:
+        for name in given:
+            raise CoincideError(
+                f"{flag(name)} is about baskets, and this is a database. Name a table with --from-table."
+            )
+        return DatabaseFile(path)
+    return DataFile(str(path), basket_options(options))
 
 
 def _is_loopback(host: str) -> bool:

@@ -2,11 +2,14 @@
 
 import os
 import tempfile
+import time
 import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from threading import RLock
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakSet
 
 import duckdb
@@ -14,13 +17,17 @@ from duckdb import DuckDBPyConnection
 
 import coincide_extension
 from coincide._base.errors import CoincideError, translated
+from coincide._base.sql import literal
 from coincide_extension._udfs import UDFS, register
 from coincide_sql import _macros
 
+_T = TypeVar("_T")
 # The oldest file format that holds typed macros, so DuckDB 1.5 opens what 2.x creates for us.
 STORAGE_VERSION = "v1.4.0"
 # DuckDB would fetch an extension for a file type that it cannot read.
 NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
+# The memory and threads that a command was given. They hold for each database that it opens.
+LIMITS: dict[str, Any] = {}
 
 _LOADED: WeakSet[DuckDBPyConnection] = WeakSet()  # for good: no rollback can take their functions away
 _OPENING = RLock()  # a finaliser may open a cursor while its thread is opening one
@@ -31,17 +38,62 @@ def connect(
 ) -> DuckDBPyConnection:
     """Open a plain DuckDB connection that has every `coin_` function. `config` holds DuckDB settings."""
     name = os.path.expanduser(database)  # noqa: PTH111 (a Path would rewrite names that are no files)
-    settings = dict(config or {})
+    settings = LIMITS | dict(config or {})
     if name in ("", ":memory:"):
         settings.setdefault("temp_directory", _spill_folder())
     with translated():
         if ":" not in Path(name).name and name and not read_only and not Path(name).exists():
             # On a connection of its own: a file's connections must all have one configuration.
             duckdb.connect(name, config={"storage_compatibility_version": STORAGE_VERSION, **settings}).close()
-        con = duckdb.connect(name, read_only=read_only, config=settings)
+        con = patiently(lambda: duckdb.connect(name, read_only=read_only, config=settings))
         coincide_extension.load(con)
     _LOADED.add(con)
     return con
+
+
+def is_locked(error: BaseException) -> bool:
+    return "Could not set lock on file" in str(error)
+
+
+def patiently(open_file: Callable[[], _T]) -> _T:
+    """Open a database file, waiting a moment for a lock: `coincide serve` holds one while it takes its copy."""
+    deadline = time.monotonic() + 2
+    while True:
+        try:
+            return open_file()
+        except (duckdb.IOException, CoincideError) as error:
+            if not is_locked(error):
+                raise
+            if time.monotonic() > deadline:
+                raise CoincideError(
+                    f"{str(error).partition('. See also')[0]}. Another program has the file open. Close it, or change "
+                    "a copy of the file and rename that over it: `coincide serve` picks that up."
+                ) from error
+            time.sleep(0.05)
+
+
+@contextmanager
+def limited(**limits: Any) -> Iterator[None]:
+    """Hold memory_limit and threads, where they are given."""
+    given = {name: value for name, value in limits.items() if value is not None}
+    if given:
+        try:
+            duckdb.connect(config=given).close()
+        except duckdb.Error:
+            raise CoincideError(
+                f"--memory-limit cannot be {given['memory_limit']!r}. Give a size, such as 2GB."
+            ) from None
+    LIMITS.update(given)
+    is_open = bool(_workspace.cache_info().currsize)
+    for name, value in given.items() if is_open else ():
+        rows(workspace(), f"SET {name} = {literal(value)}")
+    try:
+        yield
+    finally:
+        LIMITS.clear()
+        for name in given if _workspace.cache_info().currsize else ():
+            with suppress(CoincideError):
+                rows(workspace(), f"RESET {name}")
 
 
 def _spill_folder() -> str:
@@ -81,7 +133,7 @@ def workspace() -> DuckDBPyConnection:
 @cache
 def _workspace(process: int) -> DuckDBPyConnection:
     """A fork gets its own."""
-    con = duckdb.connect(config={"temp_directory": _spill_folder(), **NO_DOWNLOADS})
+    con = duckdb.connect(config={"temp_directory": _spill_folder(), **NO_DOWNLOADS, **LIMITS})
     register(con)
     con.execute("".join(macro.statements(temporary=False) for macro in _macros().values()))
     return con

@@ -61,7 +61,7 @@ class _Miner:
         cells = held.join(codes, held["grp"].eqNullSafe(codes["own"]) & (held["item"] == codes["item"]))
         baskets = cells.groupBy("first", "basket").agg(spark_functions.collect_list("code").alias("items"))
         self._baskets = baskets.localCheckpoint()
-        self._sizes = dict(self._baskets.groupBy("first").count().collect())
+        self._sizes = {row[0]: row[1] for row in self._baskets.groupBy("first").count().collect()}
 
     def sets(self, floor: int, most: int) -> pa.Table | None:
         """All frequent sets of every size, or None if there are over `most`."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from coincide._base.errors import CoincideError
 from coincide._base.files import replacing
 from coincide._base.sql import identifier, literal, temporary_name
-from coincide._engines.connection import STORAGE_VERSION
+from coincide._engines.connection import STORAGE_VERSION, patiently
 from coincide._engines.local import DuckDB
 
 FORMATS = {".csv": "csv", ".json": "json", ".parquet": "parquet", ".duckdb": "duckdb"}
@@ -49,7 +49,7 @@ def _opened(db: DuckDB, path: Path) -> Iterator[str]:
     alias, exists = temporary_name(), path.exists()
     with nullcontext(path) if exists else replacing(path) as file:
         version = "" if exists else f", STORAGE_VERSION '{STORAGE_VERSION}'"
-        db.statement(f"ATTACH {literal(str(file))} AS {alias} (TYPE duckdb, READ_WRITE{version})")
+        patiently(lambda: db.statement(f"ATTACH {literal(str(file))} AS {alias} (TYPE duckdb, READ_WRITE{version})"))
         try:
             yield alias
         finally:

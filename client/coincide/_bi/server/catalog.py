@@ -1,5 +1,6 @@
-"""PostgreSQL's catalog for the served file. It is filled once, since the file cannot change."""
+"""PostgreSQL's catalog for the served file. It is filled once for each version of the file."""
 
+import re
 from collections import defaultdict
 from contextlib import suppress
 from itertools import count
@@ -11,13 +12,15 @@ from duckdb import DuckDBPyConnection
 
 from coincide._base.sql import identifier, literal
 from coincide._bi.server.catalog_functions import FUNCTIONS, HIDDEN_OIDS
-from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES, TYPES
+from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES, TYPES, VIEWS
 from coincide._bi.server.kinds import KINDS, column
-from coincide._bi.server.settings import Settings
+from coincide._bi.server.settings import VERSION, Settings
+from coincide_sql import _macros
 
 HOME = "_coincide_server"  # the in-memory database that holds what the file does not
 SCHEMA = f"{HOME}._postgres"
 _OWNER, _SYSTEM, _HEAP, _BTREE = 10, 11, 2, 403
+_SQL, _DOUBLE, _RECORD = 14, 701, 2249
 _KEYS = {"PRIMARY KEY": "p", "UNIQUE": "u", "FOREIGN KEY": "f"}
 
 
@@ -34,11 +37,15 @@ class Catalog:
         self._relations: dict[tuple[str, str], tuple[int, list[str]]] = {}
         con.execute(f"CREATE SCHEMA {SCHEMA}; CREATE SCHEMA {HOME}.public")
         self._add_server()
+        self._add_types()
+        self._add_macros()
         self._add_relations()
         self._store()
 
     def is_time_zone(self, name: str) -> bool:
-        return name.lower() in self._zones
+        # DuckDB 2 also takes an offset with minutes.
+        is_offset = re.fullmatch(r"GMT[+-](0\d|1[0-4]):[0-5]\d", name) and not duckdb.__version__.startswith("1.")
+        return name.lower() in self._zones or bool(is_offset)
 
     def _listed(self, schema: str) -> str:
         return self.main if schema == "main" else schema
@@ -53,11 +60,9 @@ class Catalog:
     def _fact(self, topic: str, key: object, fact: object) -> None:
         self._add("_facts", _topic=topic, _key=str(key), _fact=str(fact))
 
-    def _comment(self, oid: int, position: int, text: str | None) -> None:
+    def _comment(self, oid: int, position: int, text: str | None, of: str = "pg_class") -> None:
         if text:
-            self._add(
-                "pg_description", objoid=oid, classoid=CLASS_OIDS["pg_class"], objsubid=position, description=text
-            )
+            self._add("pg_description", objoid=oid, classoid=CLASS_OIDS[of], objsubid=position, description=text)
             self._fact("comment", f"{oid} {position}", text)
 
     def _add_server(self) -> None:
@@ -65,7 +70,7 @@ class Catalog:
             self._add("pg_namespace", oid=oid, nspname=name, nspowner=_OWNER)
             self._add("schemata", catalog_name=self.database, schema_name=name, schema_owner=self.user)
         for name, value in Settings({}, self.is_time_zone).values.items():
-            self._add("pg_settings", name=name, setting=value)
+            self._add("pg_settings", name=name, setting=value, boot_val=value, reset_val=value)
         for name, oid in CLASS_OIDS.items():
             self._fact("oid", name, oid)
             self._fact("oid", f"pg_catalog.{name}", oid)
@@ -76,12 +81,39 @@ class Catalog:
         self._add("pg_am", oid=_HEAP, amname="heap", amtype="t")
         self._add("pg_am", oid=_BTREE, amname="btree", amtype="i")
         self._add("character_sets", character_set_name="UTF8")
+        self._add("pg_language", oid=_SQL, lanname="sql", lanowner=_OWNER, lanpltrusted=True)
+
+    def _add_procedure(self, name: str, namespace: int, **more: Any) -> int:
+        more |= {"proowner": _OWNER, "prolang": _SQL, "prokind": "f", "provolatile": "s", "proparallel": "s"}
+        self._add("pg_proc", oid=(oid := next(self._oids)), proname=name, pronamespace=namespace, **more)
+        self._fact("procedure", name, oid)
+        return oid
+
+    def _add_types(self) -> None:
+        """Drivers tell a type by the names of the functions that read it."""
         common = {"typnamespace": _SYSTEM, "typtype": "b", "typdelim": ",", "typtypmod": -1, "typisdefined": True}
+        endings = {"typinput": "in", "typoutput": "out", "typreceive": "recv", "typsend": "send"}
+        of_arrays = {role: f"array_{ending}" for role, ending in endings.items()}
         for kind in KINDS.values():
-            plain = {"typlen": kind.size, "typcategory": kind.category, "typinput": f"{kind.name}in"}
+            joint = "_" * (kind.category in "DT" or kind.name in ("json", "jsonb", "numeric", "uuid"))
+            own = {role: kind.name + joint + ending for role, ending in endings.items()}
+            plain = {"typlen": kind.size, "typcategory": kind.category, **own}
             self._add("pg_type", oid=kind.oid, typname=kind.name, typarray=kind.array_oid, **plain, **common)
-            array = {"typlen": -1, "typcategory": "A", "typinput": "array_in", "typreceive": "array_recv"}
+            array = {"typlen": -1, "typcategory": "A", **of_arrays}
             self._add("pg_type", oid=kind.array_oid, typname=f"_{kind.name}", typelem=kind.oid, **array, **common)
+        for name in dict.fromkeys(row[role] for row in self._rows["pg_type"] for role in endings):
+            self._add_procedure(name, _SYSTEM)
+
+    def _add_macros(self) -> None:
+        for name, macro in sorted(_macros().items()):
+            if not name.startswith("_"):
+                result = {"proretset": macro.is_table, "prorettype": _RECORD if macro.is_table else _DOUBLE}
+                oid = self._add_procedure(
+                    name, self._namespaces[self.main], proargnames=list(macro.parameters), **result
+                )
+                self._fact("arguments", oid, " ".join(macro.signature.split()))
+                self._fact("result", oid, "TABLE" if macro.is_table else "scalar")
+                self._comment(oid, 0, macro.description, "pg_proc")
 
     def _add_class(self, schema: str, name: str, kind: str, **more: Any) -> int:
         oid = next(self._oids if schema == self.main else self._hidden_oids)
@@ -177,6 +209,9 @@ class Catalog:
         else:
             index = self._add_index(schema, table, name, names, primary=kind == "PRIMARY KEY")
             indexes[relation, frozenset(positions)] = index, name
+        for part in parent_names if kind == "FOREIGN KEY" else names:
+            used = {"table_catalog": self.database, "table_schema": schema, "table_name": parent or table}
+            self._add("constraint_column_usage", **named, **used, column_name=part)
         row |= {"connamespace": self._namespaces[schema], "conrelid": relation, "conindid": index}
         self._add("pg_constraint", **row, convalidated=True, conislocal=True)
         self._fact("definition", row["oid"], definition)
@@ -210,10 +245,17 @@ class Catalog:
                 self._con.execute(f"INSERT INTO {SCHEMA}.{table} FROM _rows")
                 self._con.unregister("_rows")
         listing = "SELECT keyword_name FROM duckdb_keywords() WHERE keyword_category = 'reserved'"
-        reserved = literal([word for (word,) in self._con.execute(listing).fetchall()])
-        for name, definition in FUNCTIONS.items():
-            body = definition.replace("@reserved", reserved).replace("@", SCHEMA)
-            self._con.execute(f"CREATE MACRO {SCHEMA}.{name}{body}")
+        values = {
+            "reserved": [word for (word,) in self._con.execute(listing).fetchall()],
+            "user": self.user,
+            "database": self.database,
+            "version": f"PostgreSQL {VERSION} (Coincide on DuckDB {duckdb.__version__})",
+        }
+        statements = [f"CREATE MACRO {HOME}.main.{identifier(name)}{body};" for name, body in FUNCTIONS.items()]
+        statements += [f"CREATE VIEW {SCHEMA}.{name} AS {query};" for name, query in VIEWS.items()]
+        self._con.execute(
+            re.sub(r"@(\w*)", lambda found: literal(values[found[1]]) if found[1] else SCHEMA, "".join(statements))
+        )
 
 
 def _quoted(name: str) -> str:

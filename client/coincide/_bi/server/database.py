@@ -1,71 +1,105 @@
-"""The served file: opened read-only, given the functions and PostgreSQL's catalog, then locked."""
+"""One version of the served file: opened read-only, given the functions and PostgreSQL's catalog, then locked."""
 
-import tempfile
+import shutil
+import weakref
+from collections.abc import Sequence
 from pathlib import Path
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from coincide._base.errors import translated
+from coincide._base.errors import CoincideError, translated
 from coincide._base.sql import identifier, literal
+from coincide._bi.server import udfs
+from coincide._bi.server.activity import Activity
+from coincide._bi.server.cache import Cache
+from coincide._bi.server.calls import Calls
 from coincide._bi.server.catalog import HOME, Catalog
 from coincide._bi.server.guard import Guard
+from coincide._engines.connection import LIMITS
 from coincide_extension._udfs import register
 from coincide_sql import _macros
 
 _SPARE_CURSORS = 32
-_LOCK = """
+LOCK = """
     SET GLOBAL arrow_lossless_conversion = true; SET GLOBAL TimeZone = 'UTC';
     SET GLOBAL python_enable_replacements = false; SET autoinstall_known_extensions = false;
     SET autoload_known_extensions = false; SET enable_external_access = false;
 """
+_UNITS = {"bytes": 0, "KiB": 10, "MiB": 20, "GiB": 30, "TiB": 40, "PiB": 50}
 
 
 class Database:
-    def __init__(self, path: Path, user: str) -> None:
-        self._spill = tempfile.TemporaryDirectory(prefix="coincide-")
-        self._spare: list[DuckDBPyConnection] = []
+    """It closes, and its `folder` goes, when the last query or transaction lets go of it."""
+
+    def __init__(self, path: Path, folder: Path, user: str, activity: Activity, cache_bytes: int | None) -> None:
+        self._spare: list[tuple[DuckDBPyConnection, str]] = []
         with translated():
-            self._con = con = duckdb.connect(path, read_only=True, config={"temp_directory": self._spill.name})
-            self.name: str = con.execute("SELECT current_database()").fetchall()[0][0]
-            listing = "SELECT function_name FROM duckdb_functions() WHERE database_name = current_database()"
-            stored = {name.lower() for (name,) in con.execute(listing).fetchall()}
+            # Attached, since `connect` would give a file that was replaced its old contents again.
+            self._con = con = duckdb.connect(config={"temp_directory": str(folder / "spill"), **LIMITS})
+            self.close = weakref.finalize(self, _close, con, folder)
+            self.close.atexit = False
+            self.name = _name_of(path)
+            con.execute(f"ATTACH ':memory:' AS {HOME}; USE {HOME}; DETACH memory")
+            con.execute(f"ATTACH {literal(str(path))} AS {identifier(self.name)} (TYPE duckdb, READ_ONLY)")
+            sizes = "SELECT block_size * total_blocks FROM pragma_database_size() WHERE database_name = $1"
+            if path.stat().st_size < con.execute(sizes, [self.name]).fetchall()[0][0]:
+                raise CoincideError(f"{path.name} is cut short. Copy it again.")
+            register(con)
+            udfs.register(con, activity)
+            listing = "SELECT function_name, database_name, parameter_types FROM duckdb_functions()"
+            self._functions = con.execute(listing).fetchall()
+            stored = {name.lower() for name, database, _ in self._functions if database == self.name}
             macros = _macros().values()
             # Only a TEMP macro, which each cursor must make for itself, wins over one stored beside a view.
             self._overrides = "".join(macro.statements(temporary=True) for macro in macros if macro.name in stored)
-            register(con)
-            con.execute(f"ATTACH ':memory:' AS {HOME} (READ_WRITE); USE {HOME}")
             con.execute("".join(macro.statements(temporary=False) for macro in macros))
             self.catalog = Catalog(con, self.name, user)
             self.guard = Guard(con)
-            con.execute(_LOCK + "SET allowed_configs = ['TimeZone']; SET lock_configuration = true")
-            # Formats results, which cannot be done on the cursor that is still streaming them.
-            self.formatter = duckdb.connect(config={"threads": 1})
-            self.formatter.execute(_LOCK)
+            self.calls = Calls(con, self.catalog, self.guard)
+            amount, unit = con.execute("SELECT current_setting('memory_limit')").fetchall()[0][0].split()
+            self.cache = Cache(con, int(float(amount) * 2 ** _UNITS[unit]) // 4 if cache_bytes is None else cache_bytes)
+            con.execute(LOCK + "SET allowed_configs = ['TimeZone']; SET lock_configuration = true")
 
-    def take(self) -> DuckDBPyConnection:
-        """A cursor with every function. Clients can leave nothing on one, so they are used again."""
+    def signatures(self, function: str, position: int) -> set[str]:
+        """The types that a function takes in a position."""
+        return {kinds[position] for name, _, kinds in self._functions if name == function and position < len(kinds)}
+
+    def take(self, setup: str) -> DuckDBPyConnection:
+        """A cursor with every function, that has run `setup`. Clients can leave nothing on one, so they are reused."""
         try:
-            return self._spare.pop()
+            cursor, applied = self._spare.pop()
         except IndexError:
-            cursor = self._con.cursor()
-            cursor.execute(self.search_path([]) + self._overrides)
-            return cursor
+            cursor, applied = self._con.cursor(), ""
+            cursor.execute(self.search_path(["main"]) + self._overrides)
+        if applied != setup:
+            cursor.execute(setup)
+        return cursor
 
-    def give_back(self, cursor: DuckDBPyConnection) -> None:
+    def give_back(self, cursor: DuckDBPyConnection, setup: str) -> None:
         if len(self._spare) < _SPARE_CURSORS:
-            self._spare.append(cursor)
+            self._spare.append((cursor, setup))
         else:
             cursor.close()
 
-    def search_path(self, schemas: list[str]) -> str:
-        """The statement that has a cursor look in those of `schemas` that exist, then in main and among ours."""
-        known = [self.catalog.schemas[name] for name in schemas if name in self.catalog.schemas]
-        path = [f"{identifier(self.name)}.{identifier(name)}" for name in dict.fromkeys([*known, "main"])]
+    def schemas(self, listed: Sequence[str]) -> list[str]:
+        """Those of a client's schemas that exist, by their names in the file, and then main."""
+        known = [self.catalog.schemas[name] for name in listed if name in self.catalog.schemas]
+        return list(dict.fromkeys([*known, "main"]))
+
+    def search_path(self, schemas: Sequence[str]) -> str:
+        """The statement that has a cursor look in these schemas, and then among ours."""
+        path = [f"{identifier(self.name)}.{identifier(name)}" for name in schemas]
         path += [f"{HOME}.main", *([f"{HOME}.public"] if self.catalog.main == "public" else [])]
         return f"SET search_path = {literal(','.join(path))};"
 
-    def close(self) -> None:
-        self.formatter.close()
-        self._con.close()
-        self._spill.cleanup()
+
+def _name_of(path: Path) -> str:
+    """As DuckDB names a file that it opens."""
+    name = next(filter(None, path.name.split(".")), "data")
+    return f"{name}_db" if name.lower() in ("main", "temp", "system") else name
+
+
+def _close(con: DuckDBPyConnection, folder: Path) -> None:
+    con.close()
+    shutil.rmtree(folder, ignore_errors=True)

@@ -11,8 +11,8 @@ class Refusal(Exception):
     severity = "ERROR"
 
     def __init__(self, state: str, message: str) -> None:
-        super().__init__(message)
-        self.state = state
+        super().__init__(f"{message} [{state}]")  # only this text comes through a UDF
+        self.state, self.message = state, message
 
 
 class Fatal(Refusal):
@@ -42,6 +42,8 @@ _STATES = {
 def as_refusal(error: Exception) -> Refusal:
     if isinstance(error, Refusal):
         return error
+    if ours := re.search(r"UDF: Refusal: (.*) \[(\w{5})\]", str(error)):
+        return Refusal(ours[2], ours[1])
     message = re.split(r"\n+LINE \d+:", str(error))[0].strip()
     state = next((state for start, state in _STATES.items() if re.match(start, message)), "XX000")
     if state == "XX000" and not isinstance(error, duckdb.Error):

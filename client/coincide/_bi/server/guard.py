@@ -1,12 +1,11 @@
 """Lets only harmless SELECT statements through, as judged by DuckDB's own parser."""
 
-import json
 import re
-from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from coincide._bi.server.errors import Refusal
+from coincide._bi.server.syntax import Node, Syntax, read_only
 
 # Other built-in table functions read files, take pointers, run SQL from text or change what all clients share.
 _TABLE_FUNCTIONS = re.compile(
@@ -16,11 +15,6 @@ _TABLE_FUNCTIONS = re.compile(
 )
 _SCALAR_FUNCTIONS = {"write_log", "setseed", "nextval", "setval", "json_serialize_plan"}
 _WRITE = re.compile("(INSERT|UPDATE|DELETE|MERGE|COPY|STATEMENT).*_NODE")
-_EXPLAIN = re.compile(r"explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
-
-
-def _read_only() -> Refusal:
-    return Refusal("25006", "This server is read-only: it runs only SELECT statements. A PIVOT needs its IN list.")
 
 
 class Guard:
@@ -29,19 +23,13 @@ class Guard:
         tables = {name for (name,) in con.execute(listing).fetchall()}
         self._barred = _SCALAR_FUNCTIONS | {name for name in tables if not _TABLE_FUNCTIONS.fullmatch(name)}
 
-    def check(self, cursor: DuckDBPyConnection, sql: str) -> None:
-        explained = _EXPLAIN.match(sql)
-        query = sql[explained.end() :] if explained else sql
-        [(tree,)] = cursor.execute("SELECT system.main.json_serialize_sql($1::VARCHAR)", [query]).fetchall()
-        parsed = json.loads(tree, object_hook=self._check_node)
-        if parsed["error"] and parsed.get("error_type") == "parser":
-            raise Refusal("42601", parsed["error_message"])
-        if parsed["error"] or len(parsed["statements"]) != 1:
-            raise _read_only()
+    def check(self, syntax: Syntax, sql: str) -> Node:
+        """The tree of a statement that may run."""
+        return syntax.parse(sql, self._check_node)
 
-    def _check_node(self, node: dict[str, Any]) -> dict[str, Any]:
+    def _check_node(self, node: Node) -> Node:
         if isinstance(node.get("type"), str) and _WRITE.fullmatch(node["type"]):
-            raise _read_only()
+            raise read_only()
         name = str(node.get("function_name", "")).lower()
         if name in self._barred or name.startswith("_coin_"):  # private macros trust their arguments
             raise Refusal("42501", f"{name}() is not allowed on this server, which reads only tables and views.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 LOGIN_BYTES = 10_000
 STATEMENTS = 1000
 PORTALS = 16
+SAVEPOINTS = 10_000
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from coincide._bi.server.database import Database
 from coincide._bi.server.errors import Fatal, Refusal, as_refusal
 from coincide._bi.server.limits import Limits
 from coincide._bi.server.login import Gate
 from coincide._bi.server.session import Session
+from coincide._bi.server.versions import Versions
 from coincide._bi.server.wire import Gone, Wire
 
 _TICK = 0.05
@@ -38,6 +38,16 @@ class _Client:
         with suppress(OSError):
             self.control.shutdown(socket.SHUT_RDWR if late else socket.SHUT_RD)
 
+    @property
+    def pid(self) -> int:
+        return int.from_bytes(self.key[:4])
+
+    def stop(self, reason: Refusal) -> None:
+        if isinstance(reason, Fatal):
+            self.dismiss(reason)
+        elif self.session:
+            self.session.queries.stop(reason)
+
     def has_hung_up(self) -> bool:
         if not hasattr(select, "POLLRDHUP"):  # elsewhere than Linux, the next write or the time limit tells
             return False
@@ -47,8 +57,8 @@ class _Client:
 
 
 class Server:
-    def __init__(self, listening: socket.socket, database: Database, gate: Gate, limits: Limits) -> None:
-        self._listening, self._database, self._gate, self._limits = listening, database, gate, limits
+    def __init__(self, listening: socket.socket, versions: Versions, gate: Gate, limits: Limits) -> None:
+        self._listening, self._versions, self._gate, self._limits = listening, versions, gate, limits
         self._clients: set[_Client] = set()
         self._lock = threading.Lock()
         self._stopping = False
@@ -92,6 +102,10 @@ class Server:
             for client in self._clients:
                 if self._stopping:
                     client.dismiss(Fatal("57P01", "The server is stopping."))
+                elif client.dismissed:
+                    client.dismiss(client.dismissed[0])
+                    if client.session:
+                        client.session.queries.watch()
                 elif client.session is None:
                     if time.monotonic() - client.arrived > seconds:
                         client.dismiss(Fatal("57014", f"The login took longer than the limit of {seconds:g} s."))
@@ -108,11 +122,12 @@ class Server:
             reason = client.dismissed[0] if client.dismissed else None
         except Exception as error:
             refusal = as_refusal(error)
-            reason = Fatal(refusal.state, str(refusal))
+            reason = Fatal(refusal.state, refusal.message)
         finally:
             _part(client.wire, reason)
             with self._lock:
                 self._clients.remove(client)
+                self._versions.activity.backends.pop(client.pid, None)
                 client.control.close()
 
     def _converse(self, client: _Client) -> None:
@@ -127,7 +142,8 @@ class Server:
         with self._lock:
             if sum(other.session is not None for other in self._clients) >= self._limits.clients:
                 raise self._full()
-            client.session = Session(client.wire, self._database, greeting, self._limits)
+            client.session = Session(client.wire, self._versions, greeting, self._limits, client.pid, client.stop)
+            self._versions.activity.backends[client.pid] = client.session.backend
         client.wire.send(b"R", bytes(4))
         client.wire.send(b"K", client.key)
         client.session.run()

@@ -82,7 +82,7 @@ def decode(oid: int, data: bytes | None, binary: bool) -> Any:
     if oid == 20 and value is not None:  # or its type would hang on its size
         return duckdb.LongValue(value)
     if isinstance(value, float) and math.isnan(value):  # or DuckDB would take it for NULL
-        return duckdb.DoubleValue(value)
+        return duckdb.Value("nan", duckdb.sqltype("DOUBLE"))
     return value
 
 
@@ -103,7 +103,8 @@ def _decode(oid: int, data: bytes | None, binary: bool) -> Any:
     if data is None:
         return None
     if oid in BY_ARRAY_OID:
-        elements = _binary_elements(data) if binary else _text_elements(data.decode())
+        texts = () if binary else text_elements(data.decode())
+        elements = _binary_elements(data) if binary else [text if text is None else text.encode() for text in texts]
         return [_decode(BY_ARRAY_OID[oid].oid, element, binary) for element in elements]
     if binary and oid not in (0, 705, *BY_OID):
         raise Refusal("0A000", f"A parameter of type {oid} must be sent as text.")
@@ -120,10 +121,10 @@ def _binary_elements(data: bytes) -> list[bytes | None]:
     return [fields.value() for _ in range(count)]
 
 
-def _text_elements(text: str) -> list[bytes | None]:
+def text_elements(text: str) -> list[str | None]:
     if not re.fullmatch(f"(?:{_ELEMENT})*+", text[1:-1], re.DOTALL) or text[:1] + text[-1:] != "{}":
-        raise Refusal("22P02", "An array parameter must look like {a,b} and have one dimension.")
+        raise Refusal("22P02", "An array must look like {a,b} and have one dimension.")
     return [
-        None if bare.strip().upper() == "NULL" else re.sub(r"(?s)\\(.)", r"\1", quoted or bare.strip()).encode()
+        None if bare.strip().upper() == "NULL" else re.sub(r"(?s)\\(.)", r"\1", quoted or bare.strip())
         for quoted, bare in re.findall(_ELEMENT, text[1:-1], re.DOTALL)
     ]

@@ -1,10 +1,13 @@
-"""Runs one client's queries on its own cursors, and stops them when asked."""
+"""Runs one client's queries on cursors of the served data, and stops them when asked."""
 
+import re
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import duckdb
@@ -12,43 +15,59 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from coincide._base.sql import identifier, literal
-from coincide._bi.server import rows
+from coincide._bi.server import dialect, inference
+from coincide._bi.server.activity import Backend
+from coincide._bi.server.cache import Entry
 from coincide._bi.server.database import Database
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.kinds import Column, column
 from coincide._bi.server.parameters import without_offset
 from coincide._bi.server.rewrite import for_duckdb
-from coincide._bi.server.settings import Settings
+from coincide._bi.server.syntax import Node, Scope, Syntax, used
+from coincide._bi.server.versions import Versions
 
 _BATCH_CELLS = 1 << 18
+_EXPLAIN = re.compile(r"(explain\s+(analy[sz]e\s+)?)?", re.IGNORECASE)
+_FAILURES = (duckdb.Error, OSError, pa.ArrowException)
+
+
+@dataclass
+class Lease:
+    """What one query holds until it has ended."""
+
+    database: Database
+    cursor: DuckDBPyConnection
+    setup: str
+    entries: list[Entry] = field(default_factory=list)
 
 
 @dataclass
 class Result:
-    """A query whose rows are still to be sent. It has its cursor to itself until it is closed."""
+    """A query whose rows are still to be sent."""
 
-    cursor: DuckDBPyConnection | None
+    lease: Lease | None
     columns: list[Column]
     reader: pa.RecordBatchReader
     left: pa.RecordBatch | None = None
+    position: int = 0
 
 
-def _open(cursor: DuckDBPyConnection, sql: str, values: list[Any]) -> Result:
+def _open(lease: Lease, sql: str, values: dict[str, Any]) -> Result:
     # With parameters, only a relation streams in DuckDB 2, and only `execute` in 1.5.
     modern = hasattr(duckdb.DuckDBPyRelation, "materialize")
-    source = cursor.sql(sql, params=values) if modern else cursor.execute(sql, values)
+    source = lease.cursor.sql(sql, params=values) if modern else lease.cursor.execute(sql, values)
     columns = [column(name, str(kind)) for name, kind, *_ in source.description]
     reader: pa.RecordBatchReader = source.to_arrow_reader(max(2048, _BATCH_CELLS // max(len(columns), 4)))
     first = next(reader, None)
-    return Result(cursor, columns, reader, first)
+    return Result(lease, columns, reader, first)
 
 
 class Queries:
-    def __init__(self, database: Database, settings: Settings, seconds: float) -> None:
-        self._database, self._settings, self._seconds = database, settings, seconds
-        self._idle: list[DuckDBPyConnection] = []
-        self._applied: dict[DuckDBPyConnection, str] = {}
-        self._formatter = database.formatter.cursor()
+    def __init__(self, versions: Versions, backend: Backend, seconds: float) -> None:
+        self._versions, self._backend, self._settings, self._seconds = versions, backend, backend.settings, seconds
+        self.formatter, self._formatter_zone = versions.formatter.cursor(), ""
+        self._syntax = Syntax(self.formatter)
+        self._pinned: Database | None = None  # the version that an open transaction reads
         self._lock = threading.Lock()
         self._running: DuckDBPyConnection | None = None
         self._reason: Refusal | None = None
@@ -61,7 +80,7 @@ class Queries:
             self._began, self._reason = time.monotonic(), None
         try:
             yield
-        except (duckdb.Error, OSError, pa.ArrowException) as error:
+        except _FAILURES as error:
             raise self._reason or error from None
         finally:
             with self._lock:
@@ -89,77 +108,143 @@ class Queries:
     def describe(self, sql: str, values: list[Any]) -> list[Column]:
         if sql[:7].lower() == "explain":
             return [column("explain_key", "VARCHAR"), column("explain_value", "VARCHAR")]
-        cursor = self._take()
-        try:
-            found = cursor.execute(f"DESCRIBE {self._checked(cursor, sql)}", values).fetchall()
-            return [column(name, kind) for name, kind, *_ in found]
-        finally:
-            self._release(cursor)
+        with self._leased() as lease:
+            return [column(*found) for found in self._described(lease, *self._read(lease, sql), values)]
+
+    def infer(self, sql: str, stand_ins: list[Any], *, fully: bool) -> inference.Inferred:
+        """The types of the parameters. Unless `fully`, only what can be told without binding anything."""
+        found = inference.by_casts(sql)
+        with self._leased() as lease:
+            _, query = self._read(lease, sql[len(_explained(sql)) :])
+            inference.by_options(query, found)
+            if fully:
+                values = [found.stand_ins.get(place, value) for place, value in enumerate(stand_ins)]
+                inference.by_neighbours(query, found, partial(self._type_of, lease, values), lease.database.signatures)
+        return found
 
     def start(self, sql: str, values: list[Any]) -> Result:
-        cursor = self._take()
+        lease, explain = self._take(), _explained(sql)
         try:
-            sql = self._checked(cursor, sql)
+            text, query = self._read(lease, sql[len(explain) :])
+            text = explain + self._with_cache(lease, text, query, values, compute=not explain)
             try:
-                return _open(cursor, sql, values)
-            except (duckdb.Error, OSError, pa.ArrowException) as error:
+                return _open(lease, text, used(query, values))
+            except _FAILURES as error:
                 dates = list(map(without_offset, values))
                 if "Conversion Error" not in str(error) or dates == values:
                     raise
-                return _open(cursor, sql, dates)
+                return _open(lease, text, used(query, dates))
         except BaseException:
-            self._release(cursor)
+            self._release(lease)
             raise
 
-    def fetch(self, result: Result, binary: list[bool], limit: float) -> Iterator[tuple[int, bytes]]:
-        """Up to `limit` rows, as counts and DataRow messages. The result is closed once it has no more."""
-        self._use(result.cursor)
-        while limit > 0 and result.cursor:
-            if self._reason:
-                raise self._reason
+    def fetch(self, result: Result, limit: float) -> Iterator[pa.RecordBatch]:
+        """Up to `limit` rows. The result is closed once it has no more."""
+        self._use(result.lease and result.lease.cursor)
+        while limit > 0 and result.lease:
+            self._check()
             batch = result.left or next(result.reader, None)
             if batch is None:
                 self.finish(result)
             elif count := int(min(limit, batch.num_rows)):
-                result.left, limit = batch.slice(count), limit - count
-                yield count, rows.encode(self._formatter, batch.slice(0, count), result.columns, binary)
+                result.left, result.position, limit = batch.slice(count), result.position + count, limit - count
+                yield batch.slice(0, count)
 
     def finish(self, result: Result) -> None:
-        if cursor := result.cursor:
-            result.cursor = result.left = None
+        if lease := result.lease:
+            result.lease = result.left = None
             self._use(None)
-            with suppress(duckdb.Error, OSError, pa.ArrowException):
+            with suppress(*_FAILURES):
                 result.reader.close()
-                cursor.execute("SELECT 1").fetchall()  # a stream holds its memory until the next statement
-            self._release(cursor)
+                lease.cursor.execute("SELECT 1").fetchall()  # a stream holds its memory until the next statement
+            self._release(lease)
+
+    def end_transaction(self) -> None:
+        self._pinned = None
 
     def close(self) -> None:
-        self._formatter.close()
-        for cursor in self._idle:
-            self._database.give_back(cursor)
+        self.end_transaction()
+        self.formatter.close()
 
-    def _checked(self, cursor: DuckDBPyConnection, sql: str) -> str:
+    def _read(self, lease: Lease, sql: str) -> tuple[str, Node]:
+        """A client's query as DuckDB's, and its tree. The text is empty if the tree has left it behind."""
         if name := self._settings.shown(sql):
-            return f"SELECT {literal(self._settings.values[name])} AS {identifier(name)}"
-        sql = for_duckdb(sql, self._database.catalog, self._settings)
-        self._database.guard.check(cursor, sql)
+            sql = f"SELECT {literal(self._settings.values[name])} AS {identifier(name)}"
+        sql = for_duckdb(sql, lease.database.catalog) if sql else sql
+        query = lease.database.guard.check(self._syntax, sql := dialect.respelled(sql))
+        return "" if dialect.adapt(query, self._syntax, lease.database.catalog, self._backend) else sql, query
+
+    def _with_cache(self, lease: Lease, sql: str, query: Node, values: Sequence[Any], compute: bool) -> str:
+        """The text to run. Whatever was written anew is guarded anew."""
+        database, store = lease.database, partial(self._stored, lease, compute)
+        path = database.schemas(self._settings.schemas)
+        if (database.cache.limit and database.calls.replace(query, values, path, self._syntax, store)) or not sql:
+            database.guard.check(self._syntax, sql := self._syntax.text(query))
         return sql
 
-    def _take(self) -> DuckDBPyConnection:
-        cursor = self._idle.pop() if self._idle else self._database.take()
-        zone = f"SET SESSION TimeZone = {literal(self._settings.values['timezone'])};"
-        wanted = zone + self._database.search_path(self._settings.schemas)
-        if self._applied.get(cursor) != wanted:
-            cursor.execute(wanted)
-            self._formatter.execute(zone)
-            self._applied[cursor] = wanted
-        self._use(cursor)
-        return cursor
+    def _stored(self, lease: Lease, compute: bool, sql: str, values: dict[str, Any], path: Sequence[str]) -> str | None:
+        cache, setup = lease.database.cache, self._setup(lease.database, list(dict.fromkeys(path)))
+        key = sql, repr(sorted((name, type(v), getattr(v, "object", v)) for name, v in values.items())), setup
+        if not (entry := cache.peek(key)) and compute:
+            cursor = lease.database.take(setup)
+            self._use(cursor)
+            try:
+                entry = cache.get(key, cursor, sql, values, self._check)
+            except duckdb.BinderException:  # it may lean on the query around it
+                return None
+            finally:
+                self._use(lease.cursor)
+                lease.database.give_back(cursor, setup)
+        lease.entries += [entry] if entry else []
+        return entry.table if entry else None
+
+    def _described(self, lease: Lease, sql: str, query: Node, values: Sequence[Any]) -> list[tuple[str, str]]:
+        sql = self._with_cache(lease, sql, query, values, compute=False)
+        return [row[:2] for row in lease.cursor.execute(f"DESCRIBE {sql}", used(query, values)).fetchall()]
+
+    def _type_of(self, lease: Lease, values: list[Any], part: Node, scope: Scope, select: Node | None) -> str | None:
+        probe = self._syntax.parse("SELECT 1")
+        probe |= {"select_list": [part | {"alias": ""}], "from_table": (select or probe)["from_table"]}
+        with suppress(Refusal, duckdb.BinderException, duckdb.CatalogException, duckdb.InvalidInputException):
+            return self._described(lease, "", deepcopy(self._syntax.within(probe, scope)), values)[0][1]
+        return None
+
+    def _setup(self, database: Database, schemas: Sequence[str]) -> str:
+        return f"SET SESSION TimeZone = {literal(self._settings.values['timezone'])};" + database.search_path(schemas)
+
+    @contextmanager
+    def _leased(self) -> Iterator[Lease]:
+        lease = self._take()
+        try:
+            yield lease
+        finally:
+            self._release(lease)
+
+    def _take(self) -> Lease:
+        database = self._pinned or self._versions.current
+        self._pinned = database if self._settings.status != b"I" else None
+        if self._formatter_zone != (zone := self._settings.values["timezone"]):
+            self.formatter.execute(f"SET SESSION TimeZone = {literal(zone)}")
+            self._formatter_zone = zone
+        setup = self._setup(database, database.schemas(self._settings.schemas))
+        self._use(cursor := database.take(setup))
+        return Lease(database, cursor, setup)
+
+    def _check(self) -> None:
+        if self._reason:
+            raise self._reason
 
     def _use(self, cursor: DuckDBPyConnection | None) -> None:
         with self._lock:
             self._running = cursor
 
-    def _release(self, cursor: DuckDBPyConnection) -> None:
+    def _release(self, lease: Lease) -> None:
         self._use(None)
-        self._idle.append(cursor)
+        for entry in lease.entries:
+            lease.database.cache.release(entry)
+        lease.database.give_back(lease.cursor, lease.setup)
+
+
+def _explained(sql: str) -> str:
+    """The EXPLAIN that a statement starts with, if any."""
+    return "".join(_EXPLAIN.findall(sql[:200])[0][:1])

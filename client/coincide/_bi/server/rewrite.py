@@ -3,26 +3,23 @@
 import logging
 import re
 
-import duckdb
 import sqlglot
 from sqlglot import exp
 
-from coincide._base.sql import literal
-from coincide._bi.server.catalog import SCHEMA, Catalog
+from coincide._bi.server.catalog import HOME, SCHEMA, Catalog
 from coincide._bi.server.catalog_functions import FUNCTIONS
-from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES
+from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES, VIEWS
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.lexer import tokens, unquoted
-from coincide._bi.server.settings import VERSION, Settings
 from coincide._engines.translation.scalars import Node
 
 logging.getLogger("sqlglot").setLevel(logging.ERROR)
 
-_KNOWN = TABLES | EMPTY
+_KNOWN = TABLES | EMPTY | VIEWS
 _MARKS = {"pg_catalog", "information_schema", "regclass", "regtype", *(n for n in _KNOWN if n.startswith("pg_"))}
-# These count only in a query that reads no table.
-_SESSION = {"version", "current_setting", "current_user", "session_user", "current_schema", "current_schemas"}
-_SESSION |= {name for name in FUNCTIONS if name.startswith(("pg_", "has_"))}
+_RESERVED = r"select|table|from|where|user|default|column|group|order|limit|references|check|constraint|end|desc"
+_ALIAS = re.compile(rf"""('(?:[^']|'')*'|"[^"]*")|\bAS\s+({_RESERVED})(?=\s*(?:,|\)|FROM\b|\Z))""", re.IGNORECASE)
+_PROCEDURES = {"typinput", "typoutput", "typreceive", "typsend"}  # shown as names, and compared as numbers too
 _NOISE = re.compile(
     r"""('(?:[^']|'')*')|OPERATOR\s*\(pg_catalog\.([^)]+)\)|COLLATE\s+(?:pg_catalog\.)?(?:default|"default"|"C")
     |\bpg_catalog\.|\binformation_schema\.(?=_pg_)""",
@@ -33,16 +30,11 @@ _TYPES |= {"int2vector": "BIGINT[]", "oidvector": "BIGINT[]"}
 _FROM_ZERO = {"indkey", "indoption", "indclass"}
 
 
-def for_duckdb(sql: str, catalog: Catalog, settings: Settings) -> str:
+def for_duckdb(sql: str, catalog: Catalog) -> str:
     found = list(tokens(sql))
     words = {unquoted(token[0]) for token in found if token[0][0] != "'"}
-    if found[0][0].lower() in ("select", "with", "(") and (
-        words & _MARKS or (words & _SESSION and "from" not in words)
-    ):
-        try:
-            return _translate(sql, catalog, settings)
-        except sqlglot.errors.SqlglotError:  # DuckDB's own dialect, it seems
-            return sql
+    if found[0][0].lower() in ("select", "with", "(", "from", "table", "values") and words & _MARKS:
+        return _translate(_parsed(sql))
     if catalog.main == "public":
         # DuckDB has no database.public.table, and nothing can be added to the file to make one.
         names = [unquoted(token[0]) if token[0][0] != "'" else "" for token in found]
@@ -52,15 +44,33 @@ def for_duckdb(sql: str, catalog: Catalog, settings: Settings) -> str:
     return sql
 
 
-def _translate(sql: str, catalog: Catalog, settings: Settings) -> str:
-    tree = sqlglot.parse_one(_NOISE.sub(lambda found: found[1] or found[2] or "", sql), dialect="postgres")
+def _parsed(sql: str) -> Node:
+    sql = _NOISE.sub(lambda found: found[1] or found[2] or "", re.sub(r"(?i)^table\b", "SELECT * FROM", sql))
+    sql = re.sub(r"(?i)(::|\bAS )\s*oid\s*\[\]", r"\1BIGINT[]", sql)  # which sqlglot takes for a subscript
+    sql = _ALIAS.sub(lambda found: found[1] or f'AS "{found[2].lower()}"', sql)
+    try:
+        tree = sqlglot.parse_one(sql, dialect="postgres")
+    except sqlglot.errors.SqlglotError as error:
+        reason = re.sub(r"\x1b\[\d*m", "", str(error))
+        raise Refusal(
+            "42601", f"A query of the catalog must be PostgreSQL's SQL, and this cannot be read: {reason}"
+        ) from None
+    own = {cte.alias.lower() for cte in tree.find_all(exp.CTE)}
+    for table in tree.find_all(exp.Table):
+        is_catalog = table.db.lower() in ("information_schema", "pg_catalog") or table.name.lower().startswith("pg_")
+        if is_catalog and isinstance(table.this, exp.Identifier) and table.name.lower() not in {*_KNOWN, *own}:
+            raise Refusal("42P01", f"This server's catalog has no table {table.name!r}.")
+    return tree
+
+
+def _translate(tree: Node) -> str:
     for select in tree.find_all(exp.Select):
         select.set("expressions", [_named(output) for output in select.expressions])
     if isinstance(tree, exp.Query) and _is_empty(tree) and not tree.find(exp.Parameter):
         nulls = [exp.alias_(exp.cast(exp.null(), "TEXT"), name or "?column?", quoted=True) for name in _names(tree)]
         return exp.select(*nulls).where("false").sql("duckdb")
     for node in reversed(list(tree.dfs())):  # children first
-        if (new := _session_value(node, catalog, settings) or _replacement(node)) is not None:
+        if (new := _replacement(node)) is not None:
             node.replace(new)
     for output in list(tree.expressions):
         if isinstance(vector := output.unalias(), exp.Column) and vector.name in _FROM_ZERO:  # shown as "1 2"
@@ -104,37 +114,9 @@ def _is_empty(query: Node) -> bool:
     return any(isinstance(source, exp.Table) and source.name in EMPTY for source in sources)
 
 
-def _session_value(node: Node, catalog: Catalog, settings: Settings) -> Node | None:
-    if isinstance(node, exp.Column) and not node.table and not node.this.args.get("quoted"):
-        name = node.name.lower() if node.name.lower() in ("user", "session_user", "current_role") else ""
-    else:
-        name = _function_name(node) if isinstance(node, exp.Func) else ""
-    schemas = [schema for schema in settings.schemas if schema in catalog.schemas] or [catalog.main]
-    value: str | list[str]
-    match name:
-        case "version":
-            value = f"PostgreSQL {VERSION} (Coincide on DuckDB {duckdb.__version__})"
-        case "user" | "current_user" | "session_user" | "current_role":
-            value = catalog.user
-        case "current_database" | "current_catalog":
-            value = catalog.database
-        case "current_schema":
-            value = schemas[0]
-        case "current_schemas":
-            value = ["pg_catalog", *schemas] if "TRUE" in node.sql() else schemas
-        case "current_setting" if node.expressions and node.expressions[0].name.lower() in settings.values:
-            value = settings.values[node.expressions[0].name.lower()]
-        case "current_setting" if node.expressions and not node.expressions[0].is_string:
-            known = ", ".join(f"{literal(key)}: {literal(text)}" for key, text in settings.values.items())
-            return sqlglot.parse_one(f"(MAP {{{known}}})[lower({node.expressions[0].sql('duckdb')})]", dialect="duckdb")
-        case _:
-            return None
-    return sqlglot.parse_one(literal(value), dialect="duckdb")
-
-
 def _call(name: str, *arguments: Node) -> Node:
     call = exp.Anonymous(this=name, expressions=list(arguments))
-    return exp.Dot.build([*map(exp.to_identifier, SCHEMA.split(".")), call])
+    return exp.Dot.build([exp.to_identifier(HOME), exp.to_identifier("main"), call])
 
 
 def _replacement(node: Node) -> Node | None:
@@ -145,9 +127,12 @@ def _replacement(node: Node) -> Node | None:
                     node.set(part, exp.to_identifier(name))
         case exp.Table() if isinstance(node.this, exp.Func) and node.alias and not node.alias_column_names:
             return _function_source(node)
+        case exp.Column() if node.name in _PROCEDURES and isinstance(node.parent, exp.EQ | exp.NEQ):
+            other = node.parent.right if node is node.parent.left else node.parent.left
+            return _call("to_regproc", node.copy()) if other.is_number or other.name == "oid" else None
         case exp.Cast():
             return _cast(node)
-        case exp.Anonymous() if node.name.lower() in FUNCTIONS:
+        case exp.Anonymous() if node.name.lower() in FUNCTIONS.keys() - {"set_config", "pg_backend_pid"}:
             return _call(node.name.lower(), *node.expressions)
         case exp.Anonymous() if node.name.lower() == "pg_get_keywords":
             return sqlglot.parse_one("(SELECT keyword_name AS word FROM duckdb_keywords())", dialect="duckdb")

@@ -1,6 +1,8 @@
-"""Arrow batches as DataRow messages, a column at a time."""
+"""Arrow batches as messages, a column at a time."""
 
 import struct
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -61,23 +63,34 @@ def description(columns: list[Column], binary: list[bool]) -> bytes:
     )
 
 
-def encode(formatter: DuckDBPyConnection, batch: pa.RecordBatch, columns: list[Column], binary: list[bool]) -> bytes:
-    """One DataRow for each row of a batch, which has at least one."""
+def cells(
+    formatter: DuckDBPyConnection, batch: pa.RecordBatch, columns: list[Column], binary: list[bool]
+) -> list[pa.Array]:
+    """Each column's values in their form on the wire."""
     forms = [
         (_BINARY if form else _TEXT).get(column.kind.name, "@::VARCHAR").replace("@", f"c{i}") + f" AS c{i}"
         for i, (column, form) in enumerate(zip(columns, binary, strict=True))
     ]
     schema = pa.schema([field.with_name(f"c{i}") for i, field in enumerate(batch.schema)])
     table = formatter.from_arrow(pa.table(batch.columns, schema=schema)).project(", ".join(forms)).to_arrow_table()
-    parts, sizes = [], np.full(batch.num_rows, 6 + 4 * len(columns), np.int64)
-    for chunks, column, form in zip(table.columns, columns, binary, strict=True):
-        cells = _as_bytes(chunks.combine_chunks(), decimal=form and column.kind.name == "numeric")
-        lengths = pc.binary_length(cells).fill_null(-1).to_numpy()
-        sizes += np.maximum(lengths, 0)
-        parts += [_fixed(lengths.astype(">i4")), cells]
-    count = struct.pack("!H", len(columns))
-    rows = pc.binary_join_element_wise(b"D", _fixed(sizes.astype(">i4")), count, *parts, b"", null_handling="replace")
-    return bytes(memoryview(rows.buffers()[2])[: int(sizes.sum()) + batch.num_rows])
+    return [
+        _as_bytes(chunks.combine_chunks(), decimal=form and column.kind.name == "numeric")
+        for chunks, column, form in zip(table.columns, columns, binary, strict=True)
+    ]
+
+
+def counted(columns: list[pa.Array]) -> list[Any]:
+    """The parts of a DataRow, or of a row of a binary COPY: the number of cells, then each after its length."""
+    lengths = (_fixed(pc.binary_length(column).fill_null(-1).to_numpy().astype(">i4")) for column in columns)
+    return [struct.pack("!H", len(columns)), *chain.from_iterable(zip(lengths, columns, strict=True))]
+
+
+def messages(kind: bytes, parts: list[Any]) -> bytes:
+    """A message for each row, of which there is at least one. A part is a column, or the same bytes for all."""
+    sizes = 4 + sum(len(p) if isinstance(p, bytes) else pc.binary_length(p).fill_null(0).to_numpy() for p in parts)
+    assert isinstance(sizes, np.ndarray)
+    rows = pc.binary_join_element_wise(kind, _fixed(sizes.astype(">i4")), *parts, b"", null_handling="replace")
+    return bytes(memoryview(rows.buffers()[2])[: int(sizes.sum()) + len(sizes)])
 
 
 def _as_bytes(values: pa.Array, *, decimal: bool) -> pa.Array:

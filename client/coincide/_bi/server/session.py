@@ -2,47 +2,37 @@
 
 import math
 import struct
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from typing import Any
 
-from coincide._bi.server import lexer, parameters, rows
-from coincide._bi.server.database import Database
+from coincide._bi.server import lexer, rows
+from coincide._bi.server.activity import Backend
+from coincide._bi.server.copying import parse_copy
+from coincide._bi.server.cursors import parse_declare, parse_move
 from coincide._bi.server.errors import Fatal, Refusal, as_refusal
-from coincide._bi.server.kinds import KINDS, Column
+from coincide._bi.server.kinds import Column
 from coincide._bi.server.limits import PORTALS, STATEMENTS, Limits
 from coincide._bi.server.queries import Queries, Result
-from coincide._bi.server.settings import COMMANDS, ENDINGS, REPORTED, Settings
+from coincide._bi.server.settings import ENDINGS, REPORTED, Settings
+from coincide._bi.server.statements import Portal, Statement, as_promised
+from coincide._bi.server.versions import Versions
 from coincide._bi.server.wire import Fields, Gone, Wire, spread, string
 
 
-@dataclass
-class Statement:
-    sql: str
-    oids: list[int] = field(default_factory=list)
-    promised: list[Column] | None = None  # the columns as the client last heard of them
-
-    @property
-    def verb(self) -> str:
-        return next((token[0].lower() for token in lexer.tokens(self.sql)), "")
-
-    @property
-    def has_rows(self) -> bool:
-        return self.verb not in {"", "deallocate", *COMMANDS}
-
-
-@dataclass
-class Portal:
-    statement: Statement
-    values: list[Any] = field(default_factory=list)
-    formats: list[bool] = field(default_factory=list)
-    result: Result | None = None
-
-
 class Session:
-    def __init__(self, wire: Wire, database: Database, options: dict[str, str], limits: Limits) -> None:
+    def __init__(
+        self,
+        wire: Wire,
+        versions: Versions,
+        options: dict[str, str],
+        limits: Limits,
+        pid: int,
+        stop: Callable[[Refusal], None],
+    ) -> None:
         self._wire, self._limits = wire, limits
-        self._settings = Settings(options, database.catalog.is_time_zone)
-        self.queries = Queries(database, self._settings, limits.query_seconds)
+        self._settings = Settings(options, lambda name: versions.current.catalog.is_time_zone(name))
+        self.backend = Backend(pid, self._settings, stop)
+        self.queries = Queries(versions, self.backend, limits.query_seconds)
         self._statements: dict[str, Statement] = {}
         self._portals: dict[str, Portal] = {}
         self._reported: dict[str, str] = {}
@@ -65,7 +55,7 @@ class Session:
                     skipping = False
                     self._ready()
         finally:
-            self._close_portals()
+            self._close_portals(even_held=True)
             self.queries.close()
 
     def _attempt(self, handler: Any, fields: Fields) -> bool:
@@ -85,6 +75,7 @@ class Session:
     def _ready(self) -> None:
         if self._settings.status == b"I":
             self._close_portals()
+        self.backend.is_active = False
         for name in REPORTED:
             if self._reported.get(name) != (value := self._settings.values[name.lower()]):
                 self._reported[name] = value
@@ -96,8 +87,10 @@ class Session:
         for sql in lexer.split(fields.text()) or [""]:
             self._close_portal("")
             portal = self._portals[""] = Portal(Statement(sql))
+            if portal.statement.verb == "fetch":
+                portal.formats = self._portal(parse_move(sql).name).formats
             if portal.statement.has_rows:
-                self._send_columns(portal.statement, self._started(portal).columns, [])
+                self._send_columns(portal.statement, self._started(portal).columns, portal.formats)
             self._run(portal, math.inf)
 
     def _parse(self, fields: Fields) -> None:
@@ -119,11 +112,9 @@ class Session:
         data = [fields.value() for _ in range(fields.uint16())]
         if len(data) != len(statement.oids):
             raise Refusal("08P01", f"The statement takes {len(statement.oids)} parameters, not {len(data)}.")
-        values = list(map(parameters.decode, statement.oids, data, spread(formats, len(data))))
+        values = statement.values(self.queries, data, spread(formats, len(data)))
         self._close_portal(name)
-        if len(self._portals) >= PORTALS:
-            raise Refusal("54000", f"A client may have {PORTALS} results open at a time. Close some.")
-        self._portals[name] = Portal(statement, values, fields.formats())
+        self._add_portal(name, Portal(statement, values, fields.formats()))
         self._wire.send(b"2")
 
     def _describe(self, fields: Fields) -> None:
@@ -133,21 +124,17 @@ class Session:
             columns = self._started(portal).columns if statement.has_rows else None
         else:
             statement, formats = self._statement(fields.text()), []
-            columns = self._foreseen(statement) if statement.has_rows else None
-            oids = [oid or KINDS["text"].oid for oid in statement.oids]
+            self._check_transaction(statement)
+            oids, columns = statement.types(self.queries, fully=True), None
+            if statement.verb == "fetch":
+                columns = self._started(Portal(statement)).columns
+            elif statement.has_rows:
+                columns = statement.foreseen(self.queries)
             self._wire.send(b"t", struct.pack(f"!H{len(oids)}i", len(oids), *oids))
         if columns is None:
             self._wire.send(b"n")
         else:
             self._send_columns(statement, columns, formats)
-
-    def _foreseen(self, statement: Statement) -> list[Column]:
-        try:
-            return self.queries.describe(statement.sql, list(map(parameters.stand_in, statement.oids)))
-        except Exception:
-            if not statement.oids:
-                raise
-            return self.queries.describe(statement.sql, [None] * len(statement.oids))
 
     def _execute(self, fields: Fields) -> None:
         self._run(self._portal(fields.text()), max(fields.int32(), 0) or math.inf)
@@ -162,37 +149,108 @@ class Session:
     def _run(self, portal: Portal, limit: float) -> None:
         statement = portal.statement
         self._check_transaction(statement)
+        self.backend.query, self.backend.is_active = statement.sql, True
         if not statement.sql:
             self._wire.send(b"I")
-        elif not statement.has_rows:
-            self._wire.send(b"C", string(self._command(statement)))
+        elif tag := self._send_rows(portal, limit) if statement.has_rows else self._command(portal):
+            self._wire.send(b"C", string(tag))
         else:
-            result, sent = self._started(portal), 0
-            result.columns = _as_promised(result.columns, statement.promised)
-            for count, data in self.queries.fetch(result, spread(portal.formats, len(result.columns)), limit):
-                self._wire.write(data)
-                sent += count
-            if result.cursor:
-                self._wire.send(b"s")
-            else:
-                self._wire.send(b"C", string("SHOW" if statement.verb == "show" else f"SELECT {sent}"))
+            self._wire.send(b"s")
 
-    def _command(self, statement: Statement) -> str:
+    def _send_rows(self, portal: Portal, limit: float) -> str | None:
+        """Gives the tag, or None if rows are left."""
+        result, verb, sent = self._started(portal), portal.statement.verb, 0
+        if verb == "fetch" and portal.wanted is None:
+            portal.wanted = self._skip(result, portal.statement)
+        wanted = math.inf if portal.wanted is None else portal.wanted
+        result.columns = as_promised(result.columns, portal.statement.promised)
+        binary = spread(portal.formats, len(result.columns))
+        for batch in self.queries.fetch(result, min(limit, wanted)):
+            cells = rows.cells(self.queries.formatter, batch, result.columns, binary)
+            self._wire.write(rows.messages(b"D", rows.counted(cells)))
+            sent += batch.num_rows
+        portal.wanted = wanted - sent
+        if result.lease and portal.wanted:
+            return None
+        return {"show": "SHOW", "fetch": f"FETCH {sent}"}.get(verb, f"SELECT {sent}")
+
+    def _command(self, portal: Portal) -> str:
+        statement = portal.statement
         last = [token[0] for token in lexer.tokens(statement.sql)][-1]
-        if statement.verb in ("deallocate", "discard") and last.lower() == "all":
+        is_all = last.lower() == "all"
+        if is_all and statement.verb in ("deallocate", "discard"):
             self._statements.clear()
-        if statement.verb != "deallocate":
-            tag = self._settings.run(statement.sql)
-            if statement.verb in ENDINGS and self._settings.status == b"I":
-                self._close_portals()
-            return tag
-        self._statements.pop(lexer.unquoted(last), None)
-        return "DEALLOCATE ALL" if last.lower() == "all" else "DEALLOCATE"
+        if is_all and statement.verb in ("close", "discard"):
+            self._close_portals(even_held=True)
+        match statement.verb:
+            case "deallocate":
+                self._statements.pop(lexer.unquoted(last), None)
+                return "DEALLOCATE" + " ALL" * is_all
+            case "close":
+                if not is_all and self._portal(lexer.unquoted(last)):
+                    self._close_portal(lexer.unquoted(last))
+                return "CLOSE CURSOR" + " ALL" * is_all
+            case "declare":
+                return self._declare(portal)
+            case "move":
+                result = self._started(portal)
+                moved = self.queries.fetch(result, self._skip(result, statement))
+                return f"MOVE {sum(batch.num_rows for batch in moved)}"
+            case "copy":
+                return self._copy(portal)
+        tag = self._settings.run(statement.sql)
+        if statement.verb in ENDINGS and self._settings.status == b"I":
+            for name, cursor in list(self._portals.items()):
+                cursor.is_committed |= tag == "COMMIT"
+                if not cursor.is_committed:
+                    self._close_portal(name)
+            self._close_portals()
+            self.queries.end_transaction()
+        return tag
+
+    def _declare(self, portal: Portal) -> str:
+        name, query, is_binary, is_held = parse_declare(portal.statement.sql)
+        is_alone = self._settings.status == b"I"
+        if is_alone and not is_held:
+            raise Refusal("25P01", "A cursor ends with its transaction. Send BEGIN first, or declare it WITH HOLD.")
+        if name in self._portals:
+            raise Refusal("42P03", f"There is already a cursor {name!r}.")
+        cursor = Portal(Statement(query), portal.values, [is_binary], is_held=is_held, is_committed=is_alone)
+        self._add_portal(name, cursor)
+        try:
+            cursor.result = self.queries.start(query, portal.values)
+        except BaseException:
+            self._close_portal(name)
+            raise
+        return "DECLARE CURSOR"
+
+    def _skip(self, result: Result, statement: Statement) -> float:
+        """Pass over the rows that a FETCH or MOVE leaves out, and give how many it takes."""
+        skipped, taken = parse_move(statement.sql).rows(result.position)
+        for _ in self.queries.fetch(result, skipped):
+            pass
+        return taken
+
+    def _copy(self, portal: Portal) -> str:
+        copy = parse_copy(portal.statement.sql)
+        result = portal.result = portal.result or self.queries.start(copy.query, portal.values)
+        binary = [copy.format == "binary"] * len(result.columns)
+        batches = self.queries.fetch(result, math.inf)
+        cells = (rows.cells(self.queries.formatter, batch, result.columns, binary) for batch in batches)
+        return f"COPY {copy.send(self._wire, [column.name for column in result.columns], cells)}"
 
     def _started(self, portal: Portal) -> Result:
         self._check_transaction(portal.statement)
+        self.backend.query, self.backend.is_active = portal.statement.sql, True
+        if portal.statement.verb in ("fetch", "move"):
+            portal = self._portal(parse_move(portal.statement.sql).name)
         portal.result = portal.result or self.queries.start(portal.statement.sql, portal.values)
         return portal.result
+
+    def _add_portal(self, name: str, portal: Portal) -> None:
+        if name and len(self._portals) >= PORTALS:  # the unnamed one is needed to close the others
+            raise Refusal("54000", f"A client may have {PORTALS} results open at a time. Close some.")
+        self._portals[name] = portal
 
     def _check_transaction(self, statement: Statement) -> None:
         if self._settings.status == b"E" and statement.verb not in ENDINGS:
@@ -209,25 +267,13 @@ class Session:
 
     def _portal(self, name: str) -> Portal:
         if name not in self._portals:
-            raise Refusal("34000", f"There is no portal {name!r}.")
+            raise Refusal("34000", f"There is no cursor or portal {name!r}.")
         return self._portals[name]
 
     def _close_portal(self, name: str) -> None:
         if (portal := self._portals.pop(name, None)) and portal.result:
             self.queries.finish(portal.result)
 
-    def _close_portals(self) -> None:
-        for name in list(self._portals):
+    def _close_portals(self, even_held: bool = False) -> None:
+        for name in [name for name, portal in self._portals.items() if even_held or not portal.is_held]:
             self._close_portal(name)
-
-
-def _as_promised(columns: list[Column], promised: list[Column] | None) -> list[Column]:
-    """DuckDB's types may hang on the parameters, and a client reads rows by the types that it was told."""
-    if promised is None:
-        return columns
-    if len(columns) != len(promised) or not all(
-        told.kind in (found.kind, KINDS["text"]) or (found.kind.name in ("int2", "int4") and told.kind.category == "N")
-        for found, told in zip(columns, promised, strict=True)
-    ):
-        raise Refusal("0A000", "These parameters change the types of the result. Cast them, as in $1::DOUBLE.")
-    return promised

@@ -1,6 +1,6 @@
 """A client's settings and transaction state, and the statements that change them.
 
-The file cannot change while it is served, so a transaction is only a state to report.
+Nothing can be written, so a transaction only holds settings, and the version of the file that it began on.
 """
 
 import re
@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.lexer import tokens, unquoted
+from coincide._bi.server.limits import SAVEPOINTS
 
 VERSION = "15.0"
 REPORTED = (
@@ -64,6 +65,7 @@ class Settings:
         self._is_time_zone = is_time_zone
         self._before: dict[str, str] = {}  # the values as the transaction began
         self._local: dict[str, str] = {}  # the values that SET LOCAL hides
+        self._savepoints: list[tuple[str, dict[str, str], dict[str, str]]] = []  # with the values, and those hidden
         flags = dict(re.findall(r"(?:-c ?|--)(\w+)=(\S+)", options.get("options", "")))
         for name, value in (flags | options).items():
             if name.lower() in self.values:
@@ -96,13 +98,13 @@ class Settings:
             if self.status == b"I":
                 self.status, self._before = b"T", dict(self.values)
             return "BEGIN"
-        if verb == "rollback" and "to" in words and self.status != b"I":
-            self.status = b"T"
-            return "ROLLBACK"
+        if verb in ("savepoint", "release") or (verb == "rollback" and "to" in words):
+            self._savepoint(verb, unquoted("".join(rest[-1:])))
+            return verb.upper()
         if verb in ENDINGS:
             kept = verb in ("commit", "end") and self.status != b"E"
             self.values |= self._local if kept else self._before
-            self.status, self._local, self._before = b"I", {}, {}
+            self.status, self._local, self._before, self._savepoints = b"I", {}, {}, []
             return "COMMIT" if kept else "ROLLBACK"
         if verb in ("reset", "discard") and words == ["all"]:
             self.values = dict(self._initial)
@@ -113,10 +115,44 @@ class Settings:
             self._assign(rest)
         return verb.upper()
 
+    def assign(self, name: str, value: str | None, is_local: bool) -> str:
+        """None is the value that the session began with. Gives the new value."""
+        if name not in self.values:
+            raise Refusal("42501", f"{name!r} cannot be set on this server.")
+        before = self.values[name]
+        if value is None:
+            self.values[name] = self._initial[name]
+        else:
+            self._set(name, value)
+        value = self.values[name]
+        if not is_local:
+            self._local.pop(name, None)
+        elif self.status == b"I":
+            self.values[name] = before
+        else:
+            self._local.setdefault(name, before)
+        return value
+
+    def _savepoint(self, verb: str, name: str) -> None:
+        if self.status == b"I":
+            raise Refusal("25P01", "Savepoints exist only within a transaction. Send BEGIN first.")
+        if verb == "savepoint":
+            if len(self._savepoints) >= SAVEPOINTS:
+                raise Refusal("54000", f"A transaction may have {SAVEPOINTS:,} savepoints. Release some.")
+            self._savepoints.append((name, dict(self.values), dict(self._local)))
+            return
+        if not (places := [place for place, (known, *_) in enumerate(self._savepoints) if known == name]):
+            raise Refusal("3B001", f"There is no savepoint {name!r}.")
+        del self._savepoints[places[-1] + (verb == "rollback") :]
+        if verb == "rollback":
+            self.status, self.values, self._local = b"T", dict(self._savepoints[-1][1]), dict(self._savepoints[-1][2])
+
     def _assign(self, words: list[str]) -> None:
         scope = words.pop(0).lower() if words and words[0].lower() in ("session", "local") else "session"
         text = " ".join(words).lower()
-        if re.match("(characteristics|transaction|authorization to default|role to default|role none)( |$)", text):
+        if re.match(
+            "(characteristics|transaction|(session )?authorization (to )?default|role (to default|none))( |$)", text
+        ):
             if level := re.search(r"isolation level (serializable|\w+ \w+)", text):
                 self.values["transaction_isolation"] = level[1]
             return
@@ -124,16 +160,11 @@ class Settings:
         name = _PHRASES[phrase] if phrase else unquoted("".join(words[:1]))
         words = words[len(phrase.split()) if phrase else 1 :]
         words = words[1:] if words and words[0].lower() in ("to", "=") else words
-        if name not in self.values:
-            raise Refusal("42501", f"{name!r} cannot be set on this server.")
-        if scope == "local":
-            if self.status == b"I":
-                return
-            self._local.setdefault(name, self.values[name])
-        if [word.lower() for word in words] in (["default"], ["local"]):
-            self.values[name] = self._initial[name]
-        else:
-            self._set(name, "".join(", " if word == "," else unquoted(word) for word in words))
+        value = "".join(", " if word == "," else unquoted(word) for word in words)
+        if name == "timezone" and (east := re.fullmatch(r"interval([+-]?)(\d+:\d\d)hourtominute", value)):
+            value = ("+" if east[1] == "-" else "-") + east[2]
+        is_default = [word.lower() for word in words] in (["default"], ["local"])
+        self.assign(name, None if is_default else value, scope == "local")
 
     def _set(self, name: str, value: str) -> None:
         if name in _FIXED:
@@ -141,10 +172,20 @@ class Settings:
                 raise Refusal("0A000", f"On this server {name} is always {_FIXED[name]}.")
             return
         if name == "timezone":
-            # In PostgreSQL, as in the Etc zones, GMT+2 lies west of Greenwich.
-            value = re.sub(r"(?i)^(?:GMT|UTC)([+-])0?(\d+)(?::00)?$", r"Etc/GMT\1\2", value)
+            value = _zone(value)
             if not self._is_time_zone(value):
                 raise Refusal("22023", f"There is no time zone {value!r}. Give a name such as Europe/Paris.")
         if name == "statement_timeout" and not _DURATION.fullmatch(value):
             raise Refusal("22023", "Give statement_timeout in milliseconds, or as in '30s'.")
         self.values[name] = value
+
+
+def _zone(name: str) -> str:
+    """In PostgreSQL, as in the Etc zones, GMT+2 and +02:00 lie west of Greenwich. A bare 2 lies east."""
+    if not (offset := re.fullmatch(r"(?i)(GMT|UTC)?([+-]?)(\d\d?)(?::(\d\d))?", name)):
+        return name
+    prefix, sign, hours, minutes = offset.groups()
+    is_west = (sign == "-") != bool(prefix or minutes)
+    if minutes in (None, "00"):
+        return f"Etc/GMT{'+' if is_west else '-'}{int(hours)}"
+    return f"GMT{'-' if is_west else '+'}{hours:0>2}:{minutes}"

@@ -95,7 +95,7 @@ class Wire:
         self.write(kind + struct.pack("!i", len(body) + 4) + body)
 
     def send_error(self, error: Refusal) -> None:
-        fields = {"S": error.severity, "V": error.severity, "C": error.state, "M": str(error)[:8000]}
+        fields = {"S": error.severity, "V": error.severity, "C": error.state, "M": error.message[:8000]}
         self.send(b"E", b"".join(string(code + text) for code, text in fields.items()) + b"\0")
 
     def write(self, data: bytes | memoryview) -> None:

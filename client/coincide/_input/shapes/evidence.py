@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from typing import Any
@@ -101,7 +101,8 @@ class Column:
     @cached_property
     def runs(self) -> tuple[int, ...]:
         """The lengths of the runs of equal cells, where a blank goes on with the run above."""
-        filled_down = accumulate((value or "" for value in self.values), lambda above, value: value or above)
+        cells = [value or "" for value in self.values]
+        filled_down: Iterator[str] = accumulate(cells, lambda above, value: value or above)
         return tuple(len(list(run)) for _, run in groupby(filled_down))
 
     @property

@@ -1,0 +1,44 @@
+"""A data file as a database to serve: its lines as a table, and ready views."""
+
+import glob
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, cast
+
+from coincide._analyses.baskets import open_baskets
+from coincide._base.sql import call, identifier, taken_by
+from coincide._engines.connection import connect
+from coincide._engines.local import DuckDB
+from coincide._output.export import write_table
+
+_VIEWS = ("items", "pairs", "partners")
+
+
+class DataFile:
+    """`options` are those of `baskets`, and `baseline`."""
+
+    def __init__(self, file: str, options: Mapping[str, Any]) -> None:
+        self._file, self._options = file, dict(options)
+
+    def files(self) -> list[Path]:
+        path = Path(self._file).expanduser()
+        return [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+
+    def prepare(self, folder: Path) -> Path:
+        options = dict(self._options)
+        baseline = options.pop("baseline", None)
+        data = open_baskets(self._file, None, options)
+        data.read({}).require_pairs()
+        lines, given = data.lines({})
+        given["baseline"] = baseline or data.usual_baseline({})
+        if field := data.read({}).traits.get("field"):
+            given.setdefault("across", field)
+        name = re.sub(r"\W+", "_", Path(self._file).name.partition(".")[0]).strip("_").lower() or "data"
+        table, path = "lines" if name in _VIEWS else name, folder / f"{name}.duckdb"
+        write_table(cast(DuckDB, data.engine), f"FROM {lines}", path, table)
+        with connect(path) as con:
+            for view in _VIEWS:
+                query = call(f"coin_{view}", identifier(table), **taken_by(f"coin_{view}", given))
+                con.execute(f"CREATE VIEW {view} AS FROM {query}")
+        return path

@@ -1,0 +1,136 @@
+"""What a Superset user does, through its own API: by the server, and by the file."""
+
+import json
+import os
+import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import coincide
+from support.served import served
+
+PARTNERS = "coin_partners('orders', 'order_id', 'product')"
+BY_MONTH = "SELECT * FROM coin_counts('orders', 'order_id', 'product', per := 'month', directed := true)"
+
+
+@pytest.fixture(scope="module")
+def shop(tmp_path_factory):
+    with coincide.connect(path := tmp_path_factory.mktemp("shop") / "shop.duckdb") as con:
+        con.register("synthetic", coincide.demo_orders()[["order_id", "product"]])
+        con.execute(
+            "CREATE TABLE orders AS SELECT *, make_date(2024, 1 + order_id::INT % 12, 1) AS month FROM synthetic"
+        )
+        con.execute(f"CREATE VIEW partners AS FROM {PARTNERS}")
+    return path
+
+
+@pytest.fixture(scope="module", params=["server", "file"])
+def database(request, superset, shop):
+    with served(shop) as server:
+        by_file = f"duckdb:///{shop}?plugin=coincide&access_mode=read_only"
+        uri = server.url if request.param == "server" else by_file
+        assert superset.call("database/test_connection/", {"sqlalchemy_uri": uri}) == {"message": "OK"}
+        created = superset.call("database/", {"database_name": request.param, "sqlalchemy_uri": uri})
+        yield {"id": created["id"], "schema": "public" if request.param == "server" else "main", "by": request.param}
+
+
+def direct(shop, query):
+    with coincide.connect(shop, read_only=True) as con:
+        return con.execute(query).fetchall()
+
+
+def sql_lab(superset, database, sql, client_id):
+    body = {"database_id": database["id"], "sql": sql, "schema": database["schema"], "client_id": client_id}
+    return superset.call("sqllab/execute/", body | {"runAsync": False, "queryLimit": 1000})
+
+
+def dataset(superset, database, name, **more):
+    body = {"database": database["id"], "schema": database["schema"], "table_name": name, **more}
+    return superset.call("dataset/", body)["id"]
+
+
+def chart_rows(superset, source, **query):
+    body = {"datasource": {"id": source, "type": "table"}, "queries": [query | {"row_limit": 100}]}
+    return [tuple(row.values()) for row in superset.call("chart/data", body)["result"][0]["data"]]
+
+
+def test_sql_lab(superset, database, shop):
+    query = f"SELECT partner, n_ab FROM {PARTNERS} WHERE item = 'beer' ORDER BY relation DESC, rank"
+    found = sql_lab(superset, database, query, f"lab{database['id']}")["data"]
+    assert [tuple(row.values()) for row in found] == direct(shop, query) != []
+
+
+def test_a_chart_from_custom_sql_with_a_filter_and_a_time_range(superset, database, shop):
+    total = {"expressionType": "SIMPLE", "aggregate": "SUM", "column": {"column_name": "n_ab"}, "label": "together"}
+    filters = [
+        {"col": "item_a", "op": "IN", "val": ["pasta"]},
+        {"col": "month", "op": "TEMPORAL_RANGE", "val": "2024-03-01 : 2024-06-01"},
+    ]
+    source = dataset(superset, database, "by_month", sql=BY_MONTH)
+    wanted = "item_a = 'pasta' AND month BETWEEN '2024-03-01' AND '2024-05-01'"
+    expected = direct(shop, f"SELECT item_b, sum(n_ab) FROM ({BY_MONTH}) WHERE {wanted} GROUP BY 1")
+    assert sorted(chart_rows(superset, source, columns=["item_b"], metrics=[total], filters=filters)) == sorted(
+        expected
+    )
+
+
+def test_stop(superset, database):
+    if database["by"] == "file":
+        pytest.skip("Superset has no way to stop a query of DuckDB's own driver")
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(sql_lab, superset, database, "SELECT sum(hash(i)) FROM range(1e12::BIGINT) _(i)", "slow")
+        active, looks = (
+            "SELECT 1 FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid()",
+            iter(range(99)),
+        )
+        while not sql_lab(superset, database, active, f"look{next(looks)}")["data"]:
+            time.sleep(0.5)
+        assert superset.call("query/stop", {"client_id": "slow"}) == {"result": "OK"}
+        assert running.exception(30) or running.result()["status"] == "stopped"
+    assert not sql_lab(superset, database, active, "after")["data"]
+
+
+def test_a_dashboard_with_a_product_filter(superset, database, shop, require):
+    source = dataset(superset, database, "partners")
+    sauce = [{"col": "item", "op": "IN", "val": ["tomato sauce"]}]
+    expected = direct(shop, "SELECT partner FROM partners WHERE item = 'tomato sauce'")
+    assert sorted(chart_rows(superset, source, columns=["partner"], filters=sauce)) == sorted(expected)
+
+    chosen = {"extraFormData": {"filters": sauce}, "filterState": {"value": ["tomato sauce"]}}
+    product = {"id": "NATIVE_FILTER-product", "name": "Product", "filterType": "filter_select", "type": "NATIVE_FILTER"}
+    product |= {"targets": [{"datasetId": source, "column": {"name": "item"}}], "defaultDataMask": chosen}
+    product |= {"controlValues": {"multiSelect": False}, "scope": {"rootPath": ["ROOT_ID"], "excluded": []}}
+    metadata = json.dumps({"native_filter_configuration": [product]})
+    board = superset.call(
+        "dashboard/", {"dashboard_title": "What sells with what", "json_metadata": metadata, "published": True}
+    )["id"]
+    lift = {"expressionType": "SIMPLE", "aggregate": "MAX", "column": {"column_name": "lift"}, "label": "lift"}
+    columns = ["partner", "relation", "n_ab", "lift"]
+    charts = {
+        "Partners": {
+            "viz_type": "table",
+            "query_mode": "raw",
+            "all_columns": columns,
+            "order_by_cols": ['["lift", false]'],
+        },
+        "Times as often as chance": {"viz_type": "echarts_timeseries_bar", "x_axis": "partner", "metrics": [lift]}
+        | {"orientation": "horizontal", "x_axis_sort": "lift", "x_axis_sort_asc": True, "show_legend": False},
+    }
+    for name, form in charts.items():
+        chart = {"slice_name": name, "viz_type": form["viz_type"], "params": json.dumps(form), "dashboards": [board]}
+        superset.call("chart/", chart | {"datasource_id": source, "datasource_type": "table"})
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=require(shutil.which("chromium"), "Chromium"))
+        page = browser.new_page(viewport={"width": 1400, "height": 640})
+        page.route(lambda url: not url.startswith(superset.url), lambda route: route.abort())
+        page.request.post(f"{superset.url}/login/", form={"username": "admin", "password": superset.password})
+        page.goto(f"{superset.url}/superset/dashboard/{board}/?expand_filters=1")
+        page.get_by_role("cell", name="parmesan").wait_for(timeout=120_000)
+        assert page.locator("tbody tr").count() == len(expected)
+        if (picture := os.environ.get("COINCIDE_SCREENSHOT")) and database["by"] == "server":
+            page.wait_for_timeout(4000)
+            page.screenshot(path=picture)
