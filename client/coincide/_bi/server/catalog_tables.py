@@ -95,8 +95,8 @@ EMPTY = {
     "pg_sequence": "seqrelid# seqtypid# seqstart# seqincrement# seqmax# seqmin# seqcache# seqcycle?",
     "pg_shdescription": "objoid# classoid# description",
     "pg_statistic_ext": "oid# stxrelid# stxname",
-    "pg_trigger": """oid# tgrelid# tgparentid# tgname tgfoid# tgtype# tgenabled tgisinternal? tgconstrrelid# tgconstrindid#
-        tgconstraint# tgdeferrable? tginitdeferred? tgnargs# tgattr* tgargs tgqual""",
+    "pg_trigger": """oid# tgrelid# tgparentid# tgname tgfoid# tgtype# tgenabled tgisinternal? tgconstrrelid#
+        tgconstrindid# tgconstraint# tgdeferrable? tginitdeferred? tgnargs# tgattr* tgargs tgqual""",
 }
 # What changes while a file is served. @ is as in the catalog's functions.
 VIEWS = {
