@@ -17,6 +17,7 @@ from coincide._engines.connection import connect
 from coincide._input.demo import demo_orders
 from coincide._output.network.build import network
 from coincide._output.network.objects import Network, Networks
+from coincide._output.report.objects import Report
 
 __version__ = VERSION
 
@@ -29,6 +30,7 @@ __all__ = [
     "Events",
     "Network",
     "Networks",
+    "Report",
     "affinity",
     "baskets",
     "connect",

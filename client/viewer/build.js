@@ -1,11 +1,14 @@
-// Bundles src/ into viewer.js and viewer.css: node build.js [FOLDER]
+// Bundles src/ into the script and the style of the viewer and of the report: node build.js [FOLDER]
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
 
 const outdir = process.argv[2] ?? "../coincide/_static";
 const { metafile, outputFiles } = await build({
-  entryPoints: [{ in: "src/main.js", out: "viewer" }, { in: "src/page.css", out: "viewer" }],
+  entryPoints: [
+    { in: "src/main.js", out: "viewer" }, { in: "src/page.css", out: "viewer" },
+    { in: "src/report/main.js", out: "report" }, { in: "src/report/page.css", out: "report" },
+  ],
   outdir,
   bundle: true,
   minify: true,
@@ -24,4 +27,4 @@ for (const folder of [...packages].sort()) {
 const notices = [...holders].map(([text, names]) => `/*! ${names.join(", ")}\n\n${text}\n*/\n`).join("");
 
 mkdirSync(outdir, { recursive: true });
-for (const { path, text } of outputFiles) writeFileSync(path, path.endsWith(".js") ? notices + text : text);
+for (const { path, text } of outputFiles) writeFileSync(path, path.endsWith("viewer.js") ? notices + text : text);

@@ -5,7 +5,7 @@ export default [
   js.configs.recommended,
   { files: ["*.js"], languageOptions: { globals: globals.node } },
   {
-    files: ["src/*.js"],
+    files: ["src/**/*.js"],
     languageOptions: { globals: globals.browser },
     rules: {
       "max-len": ["error", 120],

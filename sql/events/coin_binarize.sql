@@ -6,9 +6,17 @@
 CREATE MACRO coin_binarize(
     source, value, series := NULL, quantile := 0.9, threshold := NULL, side := 'higher', strict := false
 ) AS TABLE
-    WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
-    measured AS (
-        FROM _coin_select('_coin_input',
+    WITH _coin_input AS (FROM query_table(_coin_source_name(source)))
+    SELECT * EXCLUDE (_coin_cut)
+    FROM _coin_beyond(
+        '_coin_input', value := value, series := series, quantile := quantile, threshold := threshold, side := side,
+        strict := strict
+    );
+
+-- coin_binarize, with each row's threshold as _coin_cut.
+CREATE MACRO _coin_beyond(source, value, series, quantile, threshold, side, strict) AS TABLE
+    WITH measured AS (
+        FROM _coin_select(source,
             _coin_require_choice('side', side, ['higher', 'lower'])
             || _coin_require_choice('strict', strict, ['true', 'false'])
             || _coin_require(
@@ -37,5 +45,5 @@ CREATE MACRO coin_binarize(
             WHEN _coin_value = _coin_cut
                 THEN NOT strict AND _coin_cut <> CASE WHEN side = 'higher' THEN _coin_lowest ELSE _coin_highest END
             ELSE (_coin_value > _coin_cut) = (side = 'higher')
-        END AS event
+        END AS event, _coin_cut
     FROM measured JOIN cuts USING (_coin_series);

@@ -23,7 +23,8 @@ def shop(tmp_path_factory):
         con.execute(
             "CREATE TABLE orders AS SELECT *, make_date(2024, 1 + order_id::INT % 12, 1) AS month FROM synthetic"
         )
-        con.execute(f"CREATE VIEW partners AS FROM {PARTNERS}")
+        # Superset's SQLite store allows a name only once.
+        con.execute(f"CREATE VIEW partners AS FROM {PARTNERS}; CREATE VIEW partners_by_file AS FROM partners")
     return path
 
 
@@ -34,7 +35,8 @@ def database(request, superset, shop):
         uri = server.url if request.param == "server" else by_file
         assert superset.call("database/test_connection/", {"sqlalchemy_uri": uri}) == {"message": "OK"}
         created = superset.call("database/", {"database_name": request.param, "sqlalchemy_uri": uri})
-        yield {"id": created["id"], "schema": "public" if request.param == "server" else "main", "by": request.param}
+        schema = "public" if request.param == "server" else "main"
+        yield {"id": created["id"], "schema": schema, "by": request.param, "server": server}
 
 
 def direct(shop, query):
@@ -69,7 +71,7 @@ def test_a_chart_from_custom_sql_with_a_filter_and_a_time_range(superset, databa
         {"col": "item_a", "op": "IN", "val": ["pasta"]},
         {"col": "month", "op": "TEMPORAL_RANGE", "val": "2024-03-01 : 2024-06-01"},
     ]
-    source = dataset(superset, database, "by_month", sql=BY_MONTH)
+    source = dataset(superset, database, f"by_month_{database['by']}", sql=BY_MONTH)
     wanted = "item_a = 'pasta' AND month BETWEEN '2024-03-01' AND '2024-05-01'"
     expected = direct(shop, f"SELECT item_b, sum(n_ab) FROM ({BY_MONTH}) WHERE {wanted} GROUP BY 1")
     assert sorted(chart_rows(superset, source, columns=["item_b"], metrics=[total], filters=filters)) == sorted(
@@ -80,21 +82,19 @@ def test_a_chart_from_custom_sql_with_a_filter_and_a_time_range(superset, databa
 def test_stop(superset, database):
     if database["by"] == "file":
         pytest.skip("Superset has no way to stop a query of DuckDB's own driver")
-    with ThreadPoolExecutor() as pool:
-        running = pool.submit(sql_lab, superset, database, "SELECT sum(hash(i)) FROM range(1e12::BIGINT) _(i)", "slow")
-        active, looks = (
-            "SELECT 1 FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid()",
-            iter(range(99)),
-        )
-        while not sql_lab(superset, database, active, f"look{next(looks)}")["data"]:
+    active = "SELECT 1 FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid() AND query LIKE '%hash%'"
+    with ThreadPoolExecutor() as pool, database["server"].connect() as con:
+        running = pool.submit(sql_lab, superset, database, "SELECT sum(hash(i)) FROM range(1e11::BIGINT) _(i)", "slow")
+        while not con.execute(active).fetchall():
+            assert not running.done()
             time.sleep(0.5)
         assert superset.call("query/stop", {"client_id": "slow"}) == {"result": "OK"}
         assert running.exception(30) or running.result()["status"] == "stopped"
-    assert not sql_lab(superset, database, active, "after")["data"]
+        assert not con.execute(active).fetchall()
 
 
 def test_a_dashboard_with_a_product_filter(superset, database, shop, require):
-    source = dataset(superset, database, "partners")
+    source = dataset(superset, database, "partners" if database["by"] == "server" else "partners_by_file")
     sauce = [{"col": "item", "op": "IN", "val": ["tomato sauce"]}]
     expected = direct(shop, "SELECT partner FROM partners WHERE item = 'tomato sauce'")
     assert sorted(chart_rows(superset, source, columns=["partner"], filters=sauce)) == sorted(expected)
@@ -129,7 +129,7 @@ def test_a_dashboard_with_a_product_filter(superset, database, shop, require):
         page.route(lambda url: not url.startswith(superset.url), lambda route: route.abort())
         page.request.post(f"{superset.url}/login/", form={"username": "admin", "password": superset.password})
         page.goto(f"{superset.url}/superset/dashboard/{board}/?expand_filters=1")
-        page.get_by_role("cell", name="parmesan").wait_for(timeout=120_000)
+        page.locator("tbody").get_by_text("parmesan").wait_for(timeout=60_000)
         assert page.locator("tbody tr").count() == len(expected)
         if (picture := os.environ.get("COINCIDE_SCREENSHOT")) and database["by"] == "server":
             page.wait_for_timeout(4000)

@@ -13,7 +13,8 @@ from coincide._analyses.matrix import incidence
 from coincide._analyses.null_model import shuffle
 from coincide._analyses.pair_data import BasketData
 from coincide._analyses.pair_methods import PairMethods
-from coincide._base.errors import CoincideError, unknown
+from coincide._analyses.report import report
+from coincide._base.errors import CoincideError, noting, unknown
 from coincide._base.options import (
     CompareOptions,
     CountOptions,
@@ -22,6 +23,7 @@ from coincide._base.options import (
     ItemOptions,
     ItemsetOptions,
     PartnerOptions,
+    ReportOptions,
     RuleOptions,
     ShapeOptions,
 )
@@ -29,6 +31,7 @@ from coincide._input.datasets import open_data
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.plain import basket_table
 from coincide._input.shapes.layout import Layout
+from coincide._output.report.objects import Report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +66,13 @@ class Baskets(PairMethods):
     def incidence(self, **options: Unpack[ItemOptions]) -> pd.DataFrame:
         """The 0/1 table, with a row a basket and a column an item. A cell that is not observed is NA."""
         return incidence(self._data, options)
+
+    def report(self, **options: Unpack[ReportOptions]) -> Report:
+        """The main findings in plain words, with a search and a map, as one page to send on.
+
+        With `per`, it also says what changed between two `groups`, by default the largest.
+        """
+        return report(self._data, options)
 
     def partners(self, **options: Unpack[PartnerOptions]) -> DuckDBPyRelation:
         """For each item, what it goes with and what it avoids, ranked."""
@@ -140,4 +150,8 @@ def open_baskets(data: Any, con: DuckDBPyConnection | None, options: Mapping[str
     if whole_lines and layout.sep:
         reading["delimiter"] = layout.sep.strip() or layout.sep[0]
     data = basket_table(data, [*(layout.basket or ["basket"]), layout.item or "item"])
-    return BasketData(open_data(data, con, ragged=whole_lines, **reading), layout, given)
+    notes: list[str] = []
+    with noting(notes):
+        opened = BasketData(open_data(data, con, ragged=whole_lines, **reading), layout, given)
+    opened.notes += notes
+    return opened

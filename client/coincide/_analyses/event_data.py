@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from coincide._base.errors import some, unknown, warn
-from coincide._base.sql import ascending, call, defaults, identifier, step, texts
+from coincide._base.errors import CoincideError, some, unknown, warn
+from coincide._base.sql import ascending, call, defaults, identifier, literal, step, texts
 from coincide._engines.protocol import DataEngine
 
 STRONGEST_FIRST = ascending("greatest(p_precursor, p_trigger)", "k_precursor + k_trigger DESC")
@@ -17,8 +17,8 @@ _MOST_VARIATION = "greatest(1.25, 1 + 4 / sqrt(n_events))"
 class EventData:
     """`options` name the table's columns, and hold for every query."""
 
-    def __init__(self, engine: DataEngine, table: str, options: Mapping[str, Any]) -> None:
-        self.engine, self._table = engine, table
+    def __init__(self, engine: DataEngine, table: str, options: Mapping[str, Any], traits: Mapping[str, str]) -> None:
+        self.engine, self._table, self._traits = engine, table, traits
         self.options = {name: value for name, value in options.items() if value is not None}
         self.per: str | None = self.options.get("per")
 
@@ -37,6 +37,23 @@ class EventData:
     def marked(self, series_a: Any, series_b: Any, options: Mapping[str, Any]) -> str:
         pair = {"series_a": str(series_a), "series_b": str(series_b)}
         return self.query("coin_eca_events", {**pair, **options}) + " ORDER BY role ASC, time ASC"
+
+    def measured(self, series: list[str]) -> str:
+        """Each step's value, with its series' threshold."""
+        if not self._traits:
+            raise CoincideError(
+                "These are events, with no measurements. Give value or fields, with a quantile or threshold."
+            )
+        for name in set(series) - set(names := self.names()):
+            raise unknown("series", name, names)
+        group, columns = (
+            identifier(self.per) if self.per else "''",
+            ", ".join(f"{v} AS {k}" for k, v in self._traits.items()),
+        )
+        chosen = f"list_contains({literal(series or names)}, series)"
+        return (
+            f"SELECT {group} AS grp, series, time, event, {columns} FROM {self._table} WHERE {chosen} ORDER BY time ASC"
+        )
 
     def traits(self, options: Mapping[str, Any]) -> str:
         given = {**defaults("coin_eca"), **self.options, **{k: v for k, v in options.items() if v is not None}}

@@ -15,12 +15,15 @@ from coincide._input.datasets import open_data
 from coincide._input.events import EventLayout
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.plain import event_table
+from coincide._output.graph import Manner
 from coincide._output.network.objects import Network, Networks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DEFAULT_WHERE = "q_precursor <= 0.05 AND q_trigger <= 0.05"
+_BEYOND_CHANCE = "more often than chance (q \u2264 0.05)"
+_WORDS = {"n_events": "Events", "precursor_rate": "Share that follow", "community": "Group"}
 
 
 class Events:
@@ -51,6 +54,7 @@ class Events:
         network_options = take_network_options(analysis)
         analysis["seed"] = network_options.get("seed")
         group = f"grp AS {identifier(self._data.per)}, " if self._data.per else ""
+        rule = f"An arrow leads to the series whose events follow, {f'where {where}' if where else _BEYOND_CHANCE}."
         candidates = Candidates(
             engine=self._data.engine,
             nodes=f"SELECT {group}name::VARCHAR AS name, n_events FROM {self._data.traits({})}",
@@ -61,6 +65,7 @@ class Events:
             per=self._data.per,
             directed=True,
             advice="Try another tolerance or lag, more reps, or a looser `where`, such as p_precursor <= 0.05.",
+            manner=Manner("Which events follow which", rule, _WORDS),
         )
         result = select(candidates, where or DEFAULT_WHERE, network_options)
         self._data.doubt(analysis)
@@ -72,6 +77,12 @@ class Events:
 
         marked = self._data.engine.fetch(self._data.marked(series_a, series_b, options))
         return coincidences(marked, str(series_a), str(series_b), self._data.per)
+
+    def plot_series(self, *series: Any) -> Figure:
+        """Measured series along time, each with its threshold and the events beyond it. All, unless some are named."""
+        from coincide._output.plots.events import measurements
+
+        return measurements(self._data.engine.fetch(self._data.measured(texts(series) or [])), self._data.per)
 
     def __repr__(self) -> str:
         names = self._data.names()
@@ -126,4 +137,4 @@ def open_events(
     dataset = open_data(event_table(data, options["time"]), con, **reading)
     lines = dataset.events(EventLayout(**columns, cut=cut))
     axis = {"span": texts(options["span"]), "step": options["step"]}
-    return EventData(dataset.engine, lines.table, {**lines.columns, **axis})
+    return EventData(dataset.engine, lines.table, {**lines.columns, **axis}, lines.traits)

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from coincide._base.errors import CoincideError, warn
 from coincide._base.options import SelectionOptions
 from coincide._base.sql import ascending, identifier
 from coincide._engines.protocol import DataEngine
+from coincide._output.graph import Manner
 from coincide._output.network.build import assemble, read_nodes
 from coincide._output.network.objects import Network, Networks
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DEFAULTS: dict[str, Any] = {"max_links": 5_000, "isolated": None, "mode": "tabs", "nodes": None}
 FEW_NODES = 100  # up to here, nodes without links are shown unless `isolated` says otherwise
@@ -29,7 +33,9 @@ class Candidates:
     per: str | None
     directed: bool
     advice: str  # what to try when no link is left
+    manner: Manner  # its heading, rule and words
     caveat: str | None = None  # a doubt that the page should show
+    is_whole: bool = True  # whether no option hides a node
 
 
 def take_network_options(options: dict[str, Any]) -> dict[str, Any]:
@@ -70,16 +76,32 @@ def select(candidates: Candidates, where: str, options: dict[str, Any]) -> Netwo
         own_nodes, own_links = (table[table["_group"] == name].drop(columns="_group") for table in (nodes, links))
         omitted = int(own_links["_wanted"].iloc[0]) - len(own_links) if len(own_links) else 0
         message = None if len(own_links) else _why_empty(len(own_nodes), where, candidates.advice)
+        if candidates.is_whole:
+            own_nodes = _with_unseen(own_nodes, attributes["name"])
         if not (len(own_nodes) <= FEW_NODES if isolated is None else isolated):
             own_nodes = own_nodes[own_nodes["name"].isin({*own_links["source"], *own_links["target"]})]
         built = assemble(own_nodes, own_links.drop(columns="_wanted"), attributes, folder, candidates.directed, options)
-        networks[name] = replace(built, omitted=omitted, message=message, _caveat=candidates.caveat)
+        manner = replace(
+            built._manner, **{key: getattr(candidates.manner, key) for key in ("heading", "rule", "words")}
+        )
+        networks[name] = replace(built, omitted=omitted, message=message, _caveat=candidates.caveat, _manner=manner)
         if omitted or message:
             left = (
                 f"The {len(own_links):,} strongest links stay and {omitted:,} are left out. max_links raises the limit."
             )
             warn((f"{name}: " if per else "") + (message or left))
     return Networks(networks, mode=mode, title=options.get("title")) if per else networks[""]
+
+
+def _with_unseen(nodes: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
+    """With the nodes of the user's table that never occur, if that table is of these nodes at all."""
+    import pandas as pd
+
+    unseen = names[~names.isin(nodes["name"])]
+    if len(unseen) in (0, len(names)):
+        return nodes
+    zeros = {column: 0 for column in ("n_item", "n_events", "share") if column in nodes}
+    return pd.concat([nodes, pd.DataFrame({"name": unseen, **zeros})], ignore_index=True)
 
 
 def _why_empty(nodes: int, where: str, advice: str) -> str:

@@ -1,6 +1,8 @@
 """What was read, in a few figures."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from coincide._analyses.pair_data import BasketData
 from coincide._base.sql import literal
@@ -26,11 +28,18 @@ class Overview:
         return found
 
 
+def _held(lines: str) -> str:
+    return f"(SELECT DISTINCT grp, basket, CASE WHEN present THEN item END AS item FROM {lines})"
+
+
+def basket_sizes(data: BasketData, options: Mapping[str, Any]) -> list[tuple[int, int]]:
+    by_basket = f"(SELECT count(item) AS size FROM {_held(data.cells(options))} GROUP BY grp, basket)"
+    return data.engine.rows(f"SELECT size, count(*) AS baskets FROM {by_basket} GROUP BY size ORDER BY size ASC")
+
+
 def overview(data: BasketData) -> Overview:
     lines, rows = data.cells({}), data.engine.rows
-    held = f"(SELECT DISTINCT grp, basket, CASE WHEN present THEN item END AS item FROM {lines})"
-    by_basket = f"(SELECT count(item) AS size FROM {held} GROUP BY grp, basket)"
-    sizes = rows(f"SELECT size, count(*) AS baskets FROM {by_basket} GROUP BY size ORDER BY size ASC")
+    held, sizes = _held(lines), basket_sizes(data, {})
     by_item = f"(SELECT item::VARCHAR AS name, count(*) AS n FROM {held} WHERE item IS NOT NULL GROUP BY item)"
     top = rows(f"SELECT name, n, count(*) OVER () AS items FROM {by_item} ORDER BY n DESC, name ASC LIMIT 5")
     names = list(dict.fromkeys(name for (name,) in rows(f"SELECT basket::VARCHAR AS name FROM {lines} LIMIT 5000")))[:5]

@@ -1,9 +1,10 @@
 """Data that pairs can be asked of. It builds the queries behind `Baskets`, `Counts` and the commands."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from coincide._base.errors import CoincideError, warn
+from coincide._base.errors import CoincideError, noting, warn
 from coincide._base.sql import ascending, call, defaults, identifier, measure_names, parameters, step, texts
 from coincide._engines.protocol import DataEngine
 from coincide._input import relabel
@@ -11,6 +12,7 @@ from coincide._input.datasets import Dataset
 from coincide._input.lines import Lines
 from coincide._input.shapes.layout import Layout
 from coincide._input.shapes.reshape import ROLES
+from coincide._output.nouns import Nouns, nouns_for
 
 _NEED_BASKETS = [("baseline", "basket_size"), ("test", "shuffle"), ("test", "kish")]
 _MISSING = {
@@ -40,6 +42,11 @@ class PairData(Protocol):
     def traits(self, options: Mapping[str, Any]) -> str | None:
         """A query of each item's `name` and what else is known of it, if anything is."""
 
+    def nouns(self) -> Nouns: ...
+
+    def across_questions(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options, such that answers to one question of a survey form no pair."""
+
 
 class BasketData:
     """Baskets in any shape. `options` hold for every query that is not given its own."""
@@ -52,6 +59,7 @@ class BasketData:
             for name in filter(None, (*(layout.basket or ()), layout.item, layout.names, *roles)):
                 dataset.column(name)
         self._lines: dict[frozenset[tuple[str, str]], Lines] = {}
+        self.notes: list[str] = []  # on how the data was read
         self._crowding: dict[str, float | None] = {}
 
     def read(self, options: Mapping[str, Any]) -> Lines:
@@ -59,7 +67,8 @@ class BasketData:
         given = {**self.options, **self._resolved(options)}
         roles = {role: given[role] for role in ROLES if role in given}
         if (key := frozenset(roles.items())) not in self._lines:
-            self._lines[key] = self.dataset.baskets(self._layout, roles)
+            with noting(self.notes):
+                self._lines[key] = self.dataset.baskets(self._layout, roles)
         return self._lines[key]
 
     def lines(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
@@ -86,7 +95,11 @@ class BasketData:
         query = "FROM " + call(macro, table, **given)
         if "min_support" in defaults(macro) and not given.keys() & {"min_count", "min_support"}:
             self.engine.columns(query)  # which checks the options
-            least = self._chosen_count(macro, options, {**defaults(macro), **given})
+            least = self.chosen_count(macro, options)
+            warn(
+                f"Taking the sets in at least {least:,} baskets, the least count that leaves at most 100,000 frequent "
+                "ones. --min-count or --min-support chooses another."
+            )
             return self.query(macro, {**options, "min_count": least})
         return query
 
@@ -102,15 +115,13 @@ class BasketData:
         query = f"WITH lines AS {self.cells(options)} SELECT grp::VARCHAR FROM {sides} ORDER BY side ASC"
         return [str(name) for (name,) in self.engine.rows(query)]
 
-    def _chosen_count(self, macro: str, options: Mapping[str, Any], given: Mapping[str, Any]) -> int:
-        subsets = macro == "coin_rules" or given["kind"] == "productive"
-        chosen = step("_coin_chosen_count", self.lines(options)[0], options={**given, "subsets": subsets})
-        [(least,)] = self.engine.rows(f"FROM {chosen}")
-        warn(
-            f"Taking the sets in at least {least:,} baskets, the least count that leaves at most 100,000 frequent "
-            "ones. --min-count or --min-support chooses another."
-        )
-        return int(least)
+    def chosen_count(self, macro: str, options: Mapping[str, Any]) -> int:
+        """The least count that a macro of sets takes when it is given no minimum."""
+        table, given = self.lines(options)
+        if given.get("focus"):
+            given["focus"] = relabel.find(self.engine, table, given["item"], given["focus"], "focus")
+        given["subsets"] = macro == "coin_rules" or given.get("kind") == "productive"
+        return int(self.engine.rows(f"FROM {step('_coin_chosen_count', table, options=given)}")[0][0])
 
     def cells(self, options: Mapping[str, Any]) -> str:
         """The lines as the macros count them, as a subquery: grp, basket, item, weight, class and present."""
@@ -144,6 +155,21 @@ class BasketData:
             (f"min({column}) AS {name}" for name, column in lines.traits.items()),
         )
         return f"SELECT {item}::VARCHAR AS name, {', '.join(traits)} FROM {lines.table} GROUP BY {item}"
+
+    def nouns(self) -> Nouns:
+        lines = self.read({})
+        keys = [name for name, role in lines.account.items() if role in ("basket", "names the rows")]
+        return nouns_for(keys, lines.facts.get("shape"))
+
+    def across_questions(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        is_open = self.read(options).is_survey and not (options.get("across") or self.options.get("across"))
+        return {**options, "across": "field"} if is_open else dict(options)
+
+    @property
+    def table_name(self) -> str:
+        """What a database would call the lines."""
+        name = re.sub(r"\W+", "_", self.read({}).facts.get("file", "").partition(".")[0]).strip("_").lower()
+        return name if name not in ("", "items", "pairs", "partners") else "lines"
 
     @staticmethod
     def _resolved(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -209,3 +235,9 @@ class CountData:
 
     def traits(self, options: Mapping[str, Any]) -> None:
         """Nor anything of their items."""
+
+    def nouns(self) -> Nouns:
+        return Nouns()
+
+    def across_questions(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        return dict(options)

@@ -10,7 +10,9 @@ from coincide._analyses.matrix import follows_baseline
 from coincide._analyses.pair_data import COUNTS, PairData
 from coincide._base.errors import warn
 from coincide._base.sql import ascending, defaults, literal, measure_names, taken_by
+from coincide._output.graph import Manner
 from coincide._output.network.objects import Network, Networks
+from coincide._output.nouns import Nouns
 
 DEFAULT_WHERE = "n_ab > expected AND q_value <= 0.05"
 _BY_DISTRIBUTION = ("conditional_degree", "probable_degree", "confidence_upper")
@@ -47,10 +49,23 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
         strongest=ascending("_p", "n_ab DESC", "source", "target"),
         per=data.per(options),
         directed=bool(options.get("directed")),
-        advice="Try a looser `where`, such as p_value <= 0.05 (not corrected for many tests) or n_ab >= 1.",
+        advice=(
+            'Try a looser rule, such as --where "p_value <= 0.05" (not corrected for many tests) or '
+            '--where "n_ab >= 1". Or test fewer pairs, with --max-items 30.'
+        ),
+        manner=_manner(where, options, data.nouns()),
         caveat=data.caveat(options),
+        is_whole=not options.get("max_items") and (options.get("min_item_count") or 0) <= 1,
     )
     return select(candidates, where, network_options)
+
+
+def _manner(where: str, options: dict[str, Any], nouns: Nouns) -> Manner:
+    if where != DEFAULT_WHERE:
+        return Manner("How the items are linked", f"A link joins two {nouns.item}s where {where}.", nouns.legend())
+    sizes = f", allowing for the size of each {nouns.basket}" * follows_baseline("expected", options)
+    rule = f"A link joins two {nouns.item}s that occur together more often than chance (q \u2264 0.05{sizes})."
+    return Manner("What goes together", rule, nouns.legend())
 
 
 def _affinity_columns(options: dict[str, Any]) -> dict[str, str]:

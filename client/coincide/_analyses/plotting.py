@@ -32,9 +32,17 @@ def plot_heatmap(
             data, "q_value", False, {"alternative": "two-sided", **test, **taken_by("coin_pairs", options)}
         )
         hidden = ~(q_values <= mask)
+    reason = f"q above {mask:g}, or " if mask else ""
     if is_affinity:
         capped = square_matrix(data, "alpha_capped", False, _for(measure, options))
-    return heatmap(square_matrix(data, measure, False, _for(measure, options)), measure, scale, values, hidden, capped)
+        if hidden is None:  # a pair that meets as seldom, or as often, as it can, yet may do so by chance
+            reason = "alpha has no limit, but chance explains that (p above 0.05); or "
+            p_values = square_matrix(
+                data, "p_value", False, {"alternative": "two-sided", **taken_by("coin_pairs", options)}
+            )
+            hidden = (capped == 1) & ~(p_values <= 0.05)
+    matrix = square_matrix(data, measure, False, _for(measure, options))
+    return heatmap(matrix, measure, scale, values, hidden, reason, capped)
 
 
 def plot_dendrogram(data: PairData, measure: str, linkage: str, options: dict[str, Any]) -> Figure:
@@ -48,6 +56,7 @@ def plot_forest(data: PairData, top: int, options: dict[str, Any]) -> Figure:
     from coincide._output.plots.affinity import forest
 
     _refuse_groups(data, options)
+    options = data.across_questions(options)
     pairs = data.engine.fetch(f"{data.query('coin_affinity', options)} WHERE alpha IS NOT NULL {_first(top)}")
     if pairs.empty:
         raise CoincideError("There is no pair with an alpha to plot. Check the columns and loosen the filters.")

@@ -26,6 +26,17 @@ class CoincideWarning(UserWarning):
 
 
 _QUIET = ContextVar("quiet", default=False)
+_NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def noting(notes: list[str]) -> Iterator[None]:
+    """Keep the notes that are given meanwhile."""
+    token = _NOTES.set(notes)
+    try:
+        yield
+    finally:
+        _NOTES.reset(token)
 
 
 @contextmanager
@@ -52,6 +63,8 @@ def warn(message: str) -> None:
     """Warn, pointing at the user's own line."""
     if _QUIET.get():
         return
+    if (notes := _NOTES.get()) is not None:
+        notes.append(message)
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("coincide."):
         level, frame = level + 1, frame.f_back

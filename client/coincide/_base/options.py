@@ -123,6 +123,13 @@ class CompareOptions(_UnweightedOptions, total=False):
     cap: float | None
 
 
+class ReportOptions(ItemOptions, total=False):
+    title: str | None
+    baseline: str | None
+    across: str | None
+    groups: Iterable[Any] | None
+
+
 class StyleOptions(TypedDict, total=False):
     """Each names a column of the nodes, or of the links for `link_`. None turns a default off."""
 
@@ -146,6 +153,8 @@ class GraphOptions(StyleOptions, total=False):
     centrality: Iterable[str]
     positions: Any
     seed: int
+    cex: float
+    controls: Iterable[str]
 
 
 class SelectionOptions(GraphOptions, total=False):

@@ -1,7 +1,6 @@
 """A data file as a database to serve: its lines as a table, and ready views."""
 
 import glob
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
@@ -30,12 +29,9 @@ class DataFile:
         baseline = options.pop("baseline", None)
         data = open_baskets(self._file, None, options)
         data.read({}).require_pairs()
-        lines, given = data.lines({})
+        lines, given = data.lines(data.across_questions({}))
         given["baseline"] = baseline or data.usual_baseline({})
-        if field := data.read({}).traits.get("field"):
-            given.setdefault("across", field)
-        name = re.sub(r"\W+", "_", Path(self._file).name.partition(".")[0]).strip("_").lower() or "data"
-        table, path = "lines" if name in _VIEWS else name, folder / f"{name}.duckdb"
+        table, path = data.table_name, folder / f"{data.table_name}.duckdb"
         write_table(cast(DuckDB, data.engine), f"FROM {lines}", path, table)
         with connect(path) as con:
             for view in _VIEWS:

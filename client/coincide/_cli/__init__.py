@@ -7,9 +7,8 @@ from typing import Annotated
 import typer
 
 import coincide
-from coincide._cli import alpha, baskets, demo, eca, inspect, network, query, serve, stored
+from coincide._cli import alpha, baskets, demo, eca, inspect, network, query, report, serve, stored, terminal
 from coincide._cli.flags import Command, Repeats, with_limits
-from coincide._cli.terminal import report, show_notes, use_utf8
 
 app = typer.Typer(
     help="Find what occurs together, and whether it is more than chance. Start with: coincide demo",
@@ -21,6 +20,7 @@ app = typer.Typer(
 )
 _COMMANDS: tuple[Command, ...] = (
     demo.demo,
+    report.report,
     inspect.inspect,
     *baskets.COMMANDS,
     alpha.alpha,
@@ -45,16 +45,16 @@ def _print_version(wanted: bool) -> None:
 def _start(
     version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
 ) -> None:
-    show_notes()
+    terminal.show_notes()
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and Ctrl-C with 130."""
-    use_utf8()
+    terminal.use_utf8()
     try:
         app(arguments, prog_name="coincide")
     except coincide.CoincideError as error:
-        report("Error", str(error))
+        terminal.report("Error", str(error))
         sys.exit(2)
     except BrokenPipeError:  # the reader, such as `head`, has what it wanted
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -35,19 +35,20 @@ def demo(
         draft.write_bytes(text)
 
     data = open_baskets(orders, None, {"basket": "order_id", "item": "product"})
-    columns = ["item_a", "item_b", "n_ab", "expected", "lift", "confidence_ab", "q_value"]
-    query = f"SELECT {', '.join(columns)} {data.query('coin_pairs', {})} ORDER BY {STRONGEST_FIRST} LIMIT 10"
+    columns, by_size = ["item_a", "item_b", "n_ab", "expected", "lift", "confidence_ab", "q_value"], "basket_size"
+    pairs = data.query("coin_pairs", {"baseline": by_size})
+    query = f"SELECT {', '.join(columns)} {pairs} ORDER BY {STRONGEST_FIRST} LIMIT 10"
     strongest = with_progress(lambda: data.engine.rows(query))
     print("The strongest pairs in 3,000 orders of a synthetic shop:\n")
     print_table(columns, strongest, ESSENTIAL)
     print(
         "\nn_ab orders held both, lift times the number expected by chance. A q_value below 0.05 is more than chance.\n"
     )
-    network = coincide.Baskets(data).network(
-        isolated=False, title="What sells together", note="3,000 orders of a synthetic shop"
-    )
+    shop, title = coincide.Baskets(data), "What sells together in a synthetic shop"
     try:
-        print(f"The whole network, to open in a browser: {network.save(folder / 'network.html').resolve()}")
+        print(f"The report, to open in a browser: {shop.report(title=title).save(folder / 'report.html').resolve()}")
+        network = shop.network(isolated=False, title=title, baseline=by_size)
+        print(f"The whole network, to explore: {network.save(folder / 'network.html').resolve()}")
     except CoincideError as error:  # an install without the viewer still has a demo
         report("Note", str(error))
-    report("Try next", f"coincide affinity {shlex.quote(str(orders))} --basket order_id --item product --focus beer")
+    report("Try next", f"coincide partners {shlex.quote(str(orders))} --focus beer")

@@ -30,19 +30,22 @@ _ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precu
         **READ_FLAGS,
         **OUTPUT_FLAGS,
         "plot": None,
+        "plot_series": None,
         **NETWORK_FLAGS,
         "shape": None,
     },
     "coin_eca",
     shape=FLAGS["node_shape"]._replace(help="The same as --node-shape."),
     threshold=FLAGS["quantile"]._replace(metavar="X", help="Events lie beyond this value. For one field: FIELD=X."),
-    output=FLAGS["output"]._replace(help="Write a .csv, .parquet, .json or .duckdb file, or the network as .html."),
+    output=FLAGS["output"]._replace(
+        help="Write a .csv, .parquet, .json, .xlsx or .duckdb file, or the network as .html."
+    ),
     plot=FLAGS["plot"]._replace(help="Also draw the first pair's events, or the network, as .png, .svg or .pdf."),
 )
 def eca(file: File, **options: Any) -> None:
     """Find which events follow which, for every ordered pair of series, the strongest first."""
-    flags, plot = take(options, OUTPUT_FLAGS), options.pop("plot")
-    for path in (flags["output"], plot):
+    flags, plot, series_plot = take(options, OUTPUT_FLAGS), options.pop("plot"), options.pop("plot_series")
+    for path in (flags["output"], plot, series_plot):
         protect_input(path, file, options["nodes"])
     layout = take(options, _LAYOUT_FLAGS)
     layout.update({name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")})
@@ -50,6 +53,8 @@ def eca(file: File, **options: Any) -> None:
         options["lag"] = split_commas([options["lag"]])
     data = open_events(file, None, layout, reading_options(options, flags))
     events = coincide.Events(data)
+    if series_plot:
+        write_plot(events.plot_series(), series_plot)
     if is_network_file(flags["output"]):
         deliver(lambda: events.network(flags["where"], **network_options(options)), flags, plot)
         return

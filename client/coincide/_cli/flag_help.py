@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coincide._base.options import StyleOptions
+from coincide._output.graph import CONTROLS
 
 
 class Flag(NamedTuple):
@@ -74,6 +75,12 @@ FLAGS = {
         mode=(str, "NAME", "Several networks as tabs, or side by side: tabs or side."),
         title=(str, "TEXT", "A title above the network."),
         note=(str, "TEXT", "A note beneath it."),
+        cex=(float, "X", "Scales the labels; 1 if not given."),
+        controls=(
+            list[str],
+            "NAMES",
+            f"The page's controls that show, with commas between: none, or {', '.join(CONTROLS)}.",
+        ),
     ),
     **_panel(
         "Appearance",
@@ -91,6 +98,7 @@ FLAGS = {
     **_panel(
         "Plot",
         plot=(Path, "FILE", "Also draw the result, as .png, .svg or .pdf."),
+        plot_series=(Path, "FILE", "Also draw the measured series, with their thresholds and events."),
         plot_kind=(str, "NAME", "heatmap, dendrogram or forest."),
         measure=(str, "NAME", "The measure of a heat map or dendrogram."),
         scale=(str, "NAME", "A heat map's colours: balanced on zero, or fitted to the data."),
@@ -104,7 +112,7 @@ FLAGS = {
         where=(str, "SQL", "Keep the rows that meet a condition, such as 'q_value <= 0.05'."),
         limit=(int, "N", "At most this many rows. A table on screen shows 20 unless told."),
         format=(str, "NAME", "table, csv or json, on standard output."),
-        output=(Path, "FILE", "Write a .csv, .parquet, .json or .duckdb file instead."),
+        output=(Path, "FILE", "Write a .csv, .parquet, .json, .xlsx or .duckdb file instead."),
         table=(str, "NAME", "The table to create in a .duckdb file; the command's name if not given."),
         replace=(bool, None, "Replace that table if it exists."),
         emit_sql=(

@@ -27,7 +27,7 @@ _STYLE_FLAGS = ["node_shape" if name == "shape" else name for name in StyleOptio
 NETWORK_FLAGS = {
     **selection.DEFAULTS,
     **build.DEFAULTS,
-    **dict.fromkeys(["centrality", "title", "note", *_STYLE_FLAGS]),
+    **dict.fromkeys(["centrality", "title", "note", "cex", "controls", *_STYLE_FLAGS]),
 }
 _INTERVAL_FLAGS = {name: defaults("coin_affinity")[name] for name in ("method", "level", "cap")}
 
@@ -83,8 +83,7 @@ def network_options(options: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in options.items() if value is not None}
     if "node_shape" in given:
         given["shape"] = given.pop("node_shape")
-    if "centrality" in given:
-        given["centrality"] = split_commas(given["centrality"])
+    given |= {name: split_commas(given[name]) for name in ("centrality", "controls") if name in given}
     if given["community"] == build.DEFAULTS["community"]:
         del given["community"]  # so that a community column of --nodes stands
     return given | {name: None for name in ("community", *StyleOptions.__annotations__) if given.get(name) == "none"}

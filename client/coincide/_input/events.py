@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from coincide._base.errors import CoincideError, warn
-from coincide._base.sql import call, identifier, literal
+from coincide._base.sql import defaults, identifier, literal, step, taken_by
 from coincide._engines.protocol import DataEngine
 from coincide._input import relabel
 from coincide._input.lines import Lines
 from coincide._input.shapes.layout import chosen_columns
 from coincide._input.source import Source
+
+_STEPS = {"value": "value", "series": ["series", "grp"]}
 
 
 @dataclass(frozen=True)
@@ -113,16 +115,25 @@ def _wide(source: Source, layout: EventLayout) -> Lines:
         if measured and own["side"] == "lower" and own["quantile"] is None and own["threshold"] is None:
             warn("With side lower and the default quantile of 0.9, nine values in ten are events. Try quantile 0.1.")
         alike.setdefault(
-            call("coin_binarize", "steps", "value", ["series", "grp"], **own) if measured else "", []
+            step(
+                "_coin_beyond",
+                "steps",
+                options={**defaults("coin_binarize"), **taken_by("coin_binarize", own), **_STEPS},
+            )
+            if measured
+            else "",
+            [],
         ).append(name)
     parts = [
         f"(WITH steps AS ({_melted(typed, group, series, time, per, bool(value))}) "
-        f"SELECT series, time, grp, {f'event FROM {binarize}' if binarize else 'value AS event FROM steps'})"
+        f"SELECT series, time, grp, value AS _coin_value, "
+        f"{f'event, _coin_cut FROM {binarize}' if binarize else 'value AS event, NULL AS _coin_cut FROM steps'})"
         for binarize, group in alike.items()
     ]
     group = f", grp AS {identifier(per)}" if per else ""
-    long = typed.derive(f"SELECT series, time, event{group} FROM ({' UNION ALL '.join(parts)})")
-    return Lines(long.name, {"series": "series", "time": "time", "event": "event", "per": per})
+    long = typed.derive(f"SELECT series, time, event, _coin_value, _coin_cut{group} FROM ({' UNION ALL '.join(parts)})")
+    traits = {"value": "_coin_value", "threshold": "_coin_cut"} if any(alike) else {}
+    return Lines(long.name, {"series": "series", "time": "time", "event": "event", "per": per}, traits)
 
 
 def _note_repeats(engine: DataEngine, table: str, layout: EventLayout) -> None:

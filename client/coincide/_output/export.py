@@ -1,4 +1,4 @@
-"""Writes the result of a query as CSV, JSON or Parquet, or as a table of a DuckDB file."""
+"""Writes the result of a query as CSV, JSON, Parquet or a workbook, or as a table of a DuckDB file."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -10,7 +10,7 @@ from coincide._base.sql import identifier, literal, temporary_name
 from coincide._engines.connection import STORAGE_VERSION, patiently
 from coincide._engines.local import DuckDB
 
-FORMATS = {".csv": "csv", ".json": "json", ".parquet": "parquet", ".duckdb": "duckdb"}
+FORMATS = {".csv": "csv", ".json": "json", ".parquet": "parquet", ".xlsx": "xlsx", ".duckdb": "duckdb"}
 
 # Text that a spreadsheet would run. A plain number such as -5 is no formula.
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
@@ -18,7 +18,12 @@ _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 
 
 def write_file(db: DuckDB, query: str, path: Path, kind: str, *, raw: bool = False) -> None:
-    """Write CSV, JSON or Parquet. Unless `raw`, CSV text that would be a formula gets a leading apostrophe."""
+    """Unless `raw`, CSV text that would be a formula gets a leading apostrophe."""
+    if kind == "xlsx":
+        from coincide._output.workbook import write_workbook
+
+        write_workbook(db, query, path)
+        return
     if kind == "csv" and not raw:
         query = _without_formulas(db, query)
     options = {"csv": "FORMAT csv, HEADER", "json": "FORMAT json, ARRAY true", "parquet": "FORMAT parquet"}[kind]

@@ -2,11 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+
+CONTROLS = ("search", "views", "theme", "zoom", "legend", "tables", "filters", "nodes", "links", "layout", "download")
+
+
+@dataclass(frozen=True)
+class Manner:
+    """How a page or a picture presents a network."""
+
+    heading: str | None = None  # for want of a title
+    rule: str | None = None  # what a link means
+    words: Mapping[str, str] = field(default_factory=dict)  # what the legend calls a column
+    cex: float = 1
+    controls: tuple[str, ...] = CONTROLS
+    is_free: bool = False  # whether the layout may be turned to suit a screen
 
 
 @dataclass(eq=False, repr=False)
@@ -21,3 +36,4 @@ class Graph:
     omitted: int = 0
     message: str | None = None
     _caveat: str | None = None
+    _manner: Manner = field(default_factory=Manner)

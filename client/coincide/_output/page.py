@@ -1,4 +1,4 @@
-"""The single HTML file: the viewer's bundle and a payload of networks, inlined."""
+"""The single HTML file: a bundle and its payload, inlined."""
 
 import base64
 import hashlib
@@ -13,16 +13,23 @@ _STATIC = Path(__file__).parents[1] / "_static"
 
 
 def render(payload: dict[str, Any]) -> str:
-    """The page for a payload of plain JSON. Its policy lets only the bundle run, and forbids every request."""
-    script, style = _built("viewer.js"), _built("viewer.css")
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    """The page of a network, for a payload of plain JSON."""
+    first = payload["networks"][0]
+    title = payload["title"] or first["title"] or first.get("heading") or "Network"
+    return document("viewer", title, "<noscript>This page needs JavaScript to draw the network.</noscript>", payload)
+
+
+def document(bundle: str, title: str, body: str, payload: dict[str, Any], framed: tuple[str, ...] = ()) -> str:
+    """Its policy lets only our bundles run, also those of the pages that it frames, and forbids every request."""
+    script, style = _built(f"{bundle}.js"), _built(f"{bundle}.css")
+    digests = (hashlib.sha256(_built(f"{name}.js").encode()).digest() for name in (bundle, *framed))
+    scripts = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
     policy = (
-        f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; img-src data:; "
+        f"default-src 'none'; script-src {scripts}; style-src 'unsafe-inline'; img-src data:; "
         "base-uri 'none'; form-action 'none'"
     )
     # With no "<" left, no text can close the script element or open a comment in it.
     data = json.dumps(payload, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
-    title = payload["title"] or payload["networks"][0]["title"] or "Network"
     return f"""<!doctype html>
 <html lang="en">
 <head>
@@ -34,7 +41,7 @@ def render(payload: dict[str, Any]) -> str:
 <style>{style}</style>
 </head>
 <body>
-<noscript>This page needs JavaScript to draw the network.</noscript>
+{body}
 <script type="application/json" id="payload">{data}</script>
 <script>{script}</script>
 </body>

@@ -18,7 +18,9 @@ export class App {
 
   constructor(payload) {
     Object.assign(this, load(payload, () => this.redraw()));
-    this.title = payload.title ?? (this.networks.length === 1 ? this.networks[0].title : null);
+    const [first] = this.networks, own = this.networks.length === 1 ? first.title : null;
+    this.title = payload.title ?? own ?? (first.title ? null : first.heading);
+    this.framed = Boolean(payload.framed); // in a report, which has the title and the card
     this.element = h("div", { class: "panes" });
     this.panel = panel(this);
     this.tables = tables(this);
@@ -26,6 +28,10 @@ export class App {
       const { clientWidth, clientHeight } = this.panes[0].stage;
       if (this.size !== `${clientWidth} ${clientHeight}`) this.redraw();
     });
+  }
+
+  shows(control) {
+    return this.networks[0].controls?.includes(control) ?? true;
   }
 
   get picture() {
@@ -103,6 +109,7 @@ export class App {
     if (shiftKey || ctrlKey || metaKey) for (const name of names) toggle(this.board.selected, name);
     else this.board.selected = new Set(names);
     this.update();
+    this.onSelect?.([...this.board.selected]);
   }
 
   hideSelected() {

@@ -38,10 +38,11 @@ export function canvasPainter(canvas, width, height, ratio) {
       c.fillStyle = color;
       for (let i = 0; i < boxes.length; i += 4) c.fillRect(boxes[i], boxes[i + 1], boxes[i + 2], boxes[i + 3]);
     },
-    lines(ends, color, lineWidth, alpha, dense = false) {
+    lines(ends, color, lineWidth, alpha, { dense = false, dashed = false } = {}) {
       // Dense links are affordable only one device pixel wide. They keep their ink by being darker.
       if (dense && lineWidth * ratio > 1) [lineWidth, alpha] = [0.99 / ratio, Math.min(1, alpha * lineWidth * ratio)];
       Object.assign(c, { strokeStyle: color, lineWidth, globalAlpha: alpha });
+      c.setLineDash(dashed ? [5, 4] : []);
       // Hairlines are quickest in batches; wider lines are far quicker one at a time.
       const batch = lineWidth * ratio <= 1 ? 1024 : 4;
       for (let start = 0; start < ends.length; start += batch) {
@@ -52,6 +53,7 @@ export function canvasPainter(canvas, width, height, ratio) {
         }
         c.stroke();
       }
+      c.setLineDash([]);
     },
     area(d, color, alpha) {
       c.globalAlpha = alpha;

@@ -46,3 +46,6 @@ const collator = new Intl.Collator("en", { numeric: true });
 
 export const compare = (a, b) =>
   typeof a === "number" && typeof b === "number" ? a - b : collator.compare(String(a), String(b));
+
+/** Text as a search compares it. */
+export const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();

@@ -22,7 +22,7 @@ function csvCell(value) {
 }
 
 export function saveCsv(app, side) {
-  const { columns, rows } = sheet(app.board, side, "shown");
+  const { columns, rows } = sheet(app.board, side, "passed");
   const lines = [columns.map(({ name }) => name), ...rows.map((row) => columns.map(({ of }) => of(row)))];
   const text = lines.map((cells) => cells.map(csvCell).join(",") + "\r\n").join("");
   save(`${side}.csv`, new Blob(["\ufeff", text], { type: "text/csv" }));
@@ -42,7 +42,7 @@ function poster({ panes, title, theme, picture }, makePainter) {
   const scene = { ...panes[0].scene, moving: false }, { width, height } = scene;
   const above = title ? 38 : 6, top = above + (panes.some((pane) => pane.heading) ? 24 : 0);
   const notes = panes.map(({ network }) =>
-    [network.message, network.note, summary(network)].flatMap((text) => wrap(text, width - 32)));
+    [network.message ?? network.rule, network.note, summary(network)].flatMap((text) => wrap(text, width - 32)));
   const foot = Math.max(...panes.map(({ network }, i) => drawLegend(null, network, scene) + 16 * notes[i].length)) + 12;
   const paint = makePainter(width * panes.length, top + height + foot);
   paint.rects([0, 0, width * panes.length, top + height + foot], theme.paper);

@@ -7,7 +7,7 @@ import { extent, valuesOf } from "./model.js";
 export const SHAPES = [0, 3, 5, 2, 1, 4, 6].map((i) => symbol(symbolsFill[i], Math.PI).digits(4)());
 export const CIRCLE = symbol(symbolCircle, Math.PI).digits(4)();
 
-export const LEGEND_ENTRIES = 12;
+export const legendEntries = (column) => (column === "community" ? 20 : 12);
 
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
@@ -25,9 +25,9 @@ function scalesFor(network, { networks, board, theme }) {
   // Categories are ranked over the whole page, so that each keeps its looks in every network.
   function categories(side, column, looks, mark) {
     const rank = ranks(valuesOf(networks, side, column)), values = network[side].values.get(column);
-    const of = (value) => looks(rank.get(value));
+    const of = (value) => looks(rank.get(value), column);
     const present = [...new Set(values)].sort((a, b) => (rank.get(a) ?? Infinity) - (rank.get(b) ?? Infinity));
-    const listed = Math.min(LEGEND_ENTRIES, present.length - present.includes(null));
+    const listed = Math.min(legendEntries(column), present.length - present.includes(null));
     present.unshift(...present.splice(0, listed).sort(compare));
     let key = keys.find((one) => one.entries && one.side === side && one.column === column);
     if (!key) keys.push((key = { side, column, entries: present.map((value) => ({ value })) }));
@@ -43,12 +43,13 @@ function scalesFor(network, { networks, board, theme }) {
       const order = new Map([...ranks(all).keys()].sort(compare).map((value, i) => [value, i]));
       [values, all, mark] = [values.map((value) => order.get(value) ?? null), [...order.values()], null];
     }
-    const [low, high] = extent(all);
+    const [low, high] = extent(all), zero = mark === "size" ? Math.min(0, low) : low; // an area follows its count
     if (mark && low < high) keys.push({ column, low, high, mark });
-    return (i) => (low === high ? null : values[i] === null ? 0 : (values[i] - low) / (high - low));
+    return (i) => (low === high ? null : values[i] === null ? 0 : (values[i] - zero) / (high - zero));
   }
 
-  const swatch = (rank) => theme.categories[rank] ?? theme.missing;
+  const swatch = (rank, column) =>
+    theme.categories[rank] ?? (column === "community" ? theme.more[rank - 12] : null) ?? theme.missing;
 
   function color(side, column, plain) {
     if (!has(side, column) || !network[side].rows.length) return () => plain;
@@ -78,9 +79,15 @@ export function encode(network, app) {
   const { style, nodes, links, images } = network;
   const { keys, amount, color, text, classes, swatch } = scalesFor(network, app);
   const label = text("nodes", style.label);
-  for (const node of nodes.rows) node.label = label(node.i);
+  const inHeat = app.view === "heat", size = amount("nodes", style.size, inHeat ? null : "size");
+  for (const node of nodes.rows) {
+    node.label = label(node.i);
+    node.size = Math.sqrt(0.08 + 0.92 * (size(node.i) ?? 0.3));
+  }
   network.keys = keys;
-  if (app.view === "heat") {
+  if (inHeat) {
+    const cluster = color("nodes", style.group ?? style.color, app.theme.missing);
+    for (const node of nodes.rows) node.color = cluster(node.i);
     const heat = color("links", style.heat, app.theme.categories[0]);
     for (const link of links.rows) link.color = heat(link.i);
     return;
@@ -89,7 +96,6 @@ export function encode(network, app) {
   const fill = color("nodes", style.color, app.theme.categories[0]);
   const shape = classes(style.shape, (rank) => SHAPES[rank] ?? CIRCLE, "shape");
   const hull = classes(style.group, swatch, "color");
-  const size = amount("nodes", style.size, "size");
   const groups = nodes.values.get(style.group), pictures = nodes.values.get(style.image);
   for (const node of nodes.rows) {
     const { i } = node;
@@ -97,16 +103,18 @@ export function encode(network, app) {
     node.shape = shape(i) ?? CIRCLE;
     node.group = groups?.[i] ?? null;
     node.hull = hull(i);
-    node.size = Math.sqrt(0.13 + 0.87 * (size(i) ?? 0.25));
     node.image = pictures?.[i] == null ? null : images.get(String(pictures[i]));
   }
 
   const stroke = color("links", style.link_color, app.theme.link);
   const width = amount("links", style.link_width, "width"), weight = amount("links", style.link_weight);
   const caption = text("links", style.link_text);
+  const byCommunity = style.link_color == null && style.color === "community";
   for (const link of links.rows) {
-    const { i } = link;
-    link.color = stroke(i);
+    const { i, source, target } = link;
+    link.between = byCommunity && source.color !== target.color;
+    link.color = style.link_color == null && link.apart ? app.theme.apart
+      : byCommunity && !link.between ? source.color : stroke(i);
     link.width = width(i) ?? 0.15;
     link.weight = weight(i);
     link.text = caption(i);

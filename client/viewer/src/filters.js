@@ -100,7 +100,7 @@ export function filterControls(app) {
   }
   function clear() {
     for (const filter of board.filters) Object.assign(filter, { low: null, high: null, off: new Set() });
-    Object.assign(board, { minDegree: 0, hidden: new Set() });
+    Object.assign(board, { minDegree: 0, strongest: Infinity, hidden: new Set() });
     app.update("controls");
   }
   return [

@@ -12,7 +12,11 @@ export function listen(app, pane) {
   let held = null, dragged = false, syncing = false;
 
   const camera = zoom().scaleExtent([0.005, 400]).clickDistance(4)
-    .filter((event) => event.type === "wheel" || (!event.button && (event.touches?.length > 1 || !under(event))))
+    .filter((event) => {
+      // Within a longer page, the wheel and one finger scroll that page.
+      if (event.type === "wheel") return !app.framed || event.ctrlKey;
+      return !event.button && (event.touches?.length > 1 || (!under(event) && !(app.framed && event.touches)));
+    })
     .on("zoom", ({ transform }) => syncing || app.look(transform));
   surface.call(camera).on("dblclick.zoom", null);
 

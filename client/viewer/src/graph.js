@@ -11,7 +11,8 @@ const SKETCH_LINKS = 3000;
 export function fit(board, width, height) {
   const places = board.networks.flatMap(({ nodes }) => nodes.shown.map((node) => node.place));
   const [x0, x1] = extent(places.map((place) => place.x)), [y0, y1] = extent(places.map((place) => place.y));
-  const across = width - 2 * clamp(width * 0.11, 30, 100), down = height - 2 * clamp(height * 0.07, 24, 48);
+  const across = width - 2 * clamp(width * (places.length > 60 ? 0.05 : 0.11), 22, 100);
+  const down = height - 2 * clamp(height * (places.length > 60 ? 0.03 : 0.07), 16, 48);
   const k = clamp(Math.min(across / (x1 - x0), down / (y1 - y0)) || 1, 0.01, 3);
   return zoomIdentity.translate(width / 2 - (k * (x0 + x1)) / 2, height / 2 - (k * (y0 + y1)) / 2).scale(k);
 }
@@ -19,8 +20,8 @@ export function fit(board, width, height) {
 function project({ nodes }, { board, camera, width, height }) {
   const side = Math.min(width, height), n = board.places.size;
   const zoom = (camera.k * 60 * Math.sqrt(n)) / side;
-  const roomy = clamp((0.17 * side) / Math.sqrt(n), 4.5, 19) * clamp(Math.sqrt(zoom), 0.6, n > 300 ? 3 : 1.6);
-  const largest = Math.min(roomy, Math.max(8, 0.5 * board.spacing * camera.k));
+  const roomy = clamp((0.34 * side) / Math.sqrt(n), 6, 19) * clamp(Math.sqrt(zoom), 0.6, n > 300 ? 3 : 1.6);
+  const largest = Math.min(roomy, Math.max(9, (n > 60 ? 0.8 : 0.42) * board.spacing * camera.k));
   for (const node of nodes.shown) {
     node.x = camera.applyX(node.place.x);
     node.y = camera.applyY(node.place.y);
@@ -48,11 +49,11 @@ function groupBy(items, keyOf) {
   return groups.values();
 }
 
-function drawArrow(paint, { source: a, target: b, mutual, color }, width, alpha) {
+function drawArrow(paint, { source: a, target: b, mutual, color, apart }, width, alpha) {
   const length = Math.hypot(b.x - a.x, b.y - a.y) || 1, dx = (b.x - a.x) / length, dy = (b.y - a.y) / length;
   const head = clamp(b.r, 3, 6) + 1.6 * width, aside = mutual ? head * 0.4 : 0, tip = length - b.r - 2;
   const at = (along, off = 0) => [a.x + dx * along - dy * (aside + off), a.y + dy * along + dx * (aside + off)];
-  paint.lines([...at(0), ...at(Math.max(0, tip - head))], color, width, alpha);
+  paint.lines([...at(0), ...at(Math.max(0, tip - head))], color, width, alpha, { dashed: apart });
   const corners = [at(tip), at(tip - head, head * 0.42), at(tip - head, -head * 0.42)];
   paint.area(`M${corners.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join("L")}Z`, color, alpha + 0.2);
 }
@@ -60,22 +61,22 @@ function drawArrow(paint, { source: a, target: b, mutual, color }, width, alpha)
 /** The more links there are, the thinner and fainter each is. */
 function drawLinks(paint, links, network, { theme }, fade) {
   const n = links.length, thinnest = n > 400 ? 0.6 : 1, widest = clamp(80 / Math.sqrt(n), 1, 5);
-  const tinted = network.style.link_color != null;
+  const tinted = network.style.link_color != null || network.style.color === "community";
   const alpha = clamp(2.3 / n ** 0.3, 0.05, 0.42) * (n > 20000 ? 0.65 : 1) * (tinted ? 1.7 : 1) * fade;
   // Heads are drawn only where they can be told apart.
   const arrows = network.directed && n <= 5000 && fade >= 1;
   for (const alike of groupBy(links, (link) => link.color ?? theme.link)) {
-    for (const batch of groupBy(alike, (link) => Math.round(link.width * 24))) {
-      const { color } = batch[0], share = Math.round(batch[0].width * 24) / 24;
+    for (const batch of groupBy(alike, (link) => `${Math.round(link.width * 24)} ${link.apart} ${link.between}`)) {
+      const { color, apart, between } = batch[0], share = Math.round(batch[0].width * 24) / 24;
       const width = thinnest + (widest - thinnest) * share, ends = [];
-      const opacity = Math.min(0.8, alpha * (widest < 2 ? 0.7 + share : 1));
+      const opacity = Math.min(0.8, alpha * (widest < 2 ? 0.7 + share : 1) * (between && n > 60 ? 0.4 : 1));
       for (const link of batch) {
         const { source: a, target: b } = link;
         if (a === b) paint.shape(CIRCLE, a.x + a.r, a.y - a.r, a.r * 0.8 + 2, null, color, width, opacity);
         else if (arrows) drawArrow(paint, link, width, opacity);
         else ends.push(a.x, a.y, b.x, b.y);
       }
-      paint.lines(ends, color, width, opacity, n > 6400);
+      paint.lines(ends, color, width, opacity, { dense: n > 6400, dashed: apart });
     }
   }
 }
@@ -107,7 +108,7 @@ export function draw(paint, network, scene) {
   if (board.selected.size) drawLinks(paint, inView(links.shown), network, scene, 0.2);
   drawLinks(paint, focused, network, scene, board.selected.size ? 1.4 : 1);
   for (const node of seen.sort((a, b) => a.focused - b.focused || a.size - b.size)) drawNode(paint, node, theme);
-  drawLabels(paint, seen.filter((node) => node.focused), focused, scene);
+  drawLabels(paint, seen.filter((node) => node.focused), focused, network, scene);
 }
 
 export function nodeAt({ nodes }, x, y) {

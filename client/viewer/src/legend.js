@@ -1,7 +1,7 @@
 // The legend: on the page, where a category toggles, and in a downloaded picture.
 import { textWidth } from "./canvas.js";
 import { h, number, shorten } from "./dom.js";
-import { CIRCLE, LEGEND_ENTRIES as MOST } from "./encoding.js";
+import { CIRCLE, legendEntries } from "./encoding.js";
 import { filterFor, toggle } from "./visibility.js";
 
 const MARKS = {
@@ -11,6 +11,22 @@ const MARKS = {
 
 export const categoryName = (value) => (value === null ? "(missing)" : value === "" ? "(empty)" : String(value));
 
+/** A community is called after its leading nodes. */
+export function entryName({ communities }, column, value) {
+  if (column !== "community" || !communities) return shorten(categoryName(value), 30);
+  return value === null ? "no links" : communities[value] ?? String(value);
+}
+
+/** How many entries the legend has room for. The names of communities are long, and stand on the map as well. */
+function listed(network, { column, entries }) {
+  if (column !== "community") return legendEntries(column);
+  let room = innerWidth / 3.2;
+  const fitting = entries.filter(({ value }) => (room -= entryName(network, column, value).length + 4) > 0);
+  return Math.min(Math.max(fitting.length, 3), legendEntries(column));
+}
+
+const APART = "meet less than by chance";
+
 const mark = (d, color, half = 1.6) =>
   h("svg", { viewBox: `${-half} -1.6 ${2 * half} 3.2`, width: 10 * half, height: 16, "aria-hidden": true },
     h("path", { d, fill: color }));
@@ -18,10 +34,11 @@ const mark = (d, color, half = 1.6) =>
 const isOff = ({ filters }, key, value) =>
   filters.some(({ side, column, off }) => side === key.side && column === key.column && off.has(value));
 
-export function legend(app, { keys }) {
-  const { muted } = app.theme;
+export function legend(app, network) {
+  const { muted } = app.theme, { keys, words } = network;
   function entries(key) {
-    const buttons = key.entries.slice(0, MOST).map(({ value, color, shape }) =>
+    const most = listed(network, key);
+    const buttons = key.entries.slice(0, most).map(({ value, color, shape }) =>
       h("button", {
         type: "button", "aria-pressed": !isOff(app.board, key, value), title: "Show or hide",
         "data-key": JSON.stringify([key.side, key.column, value]),
@@ -29,8 +46,8 @@ export function legend(app, { keys }) {
           toggle(filterFor(app.board, key.side, key.column).off, value);
           app.update("controls");
         },
-      }, mark(shape ?? CIRCLE, color ?? muted), shorten(categoryName(value), 30)));
-    return [buttons, key.entries.length > MOST && `+${key.entries.length - MOST} more`];
+      }, mark(shape ?? CIRCLE, color ?? muted), entryName(network, key.column, value)));
+    return [buttons, key.entries.length > most && `+${key.entries.length - most} more`];
   }
   const range = ({ low, high, ramp, mark: kind }) => [
     number(low),
@@ -38,11 +55,18 @@ export function legend(app, { keys }) {
       : mark(MARKS[kind], muted, 2.2),
     number(high),
   ];
-  return keys.map((key) => h("div", { class: "key" }, h("b", {}, key.column), key.entries ? entries(key) : range(key)));
+  const title = ({ column }) => h("b", { title: words.has(column) ? column : null }, words.get(column) ?? column);
+  return [
+    keys.toSorted((a, b) => !a.entries - !b.entries)
+      .map((key) => h("div", { class: "key" }, title(key), key.entries ? entries(key) : range(key))),
+    network.apart?.length > 0 && app.view === "graph" &&
+      h("div", { class: "key" }, h("span", { class: "dashes", style: `color:${app.theme.apart}` }), APART),
+  ];
 }
 
 /** Draws the legend from the origin, and returns its height. With no painter it only measures. */
-export function drawLegend(paint, { keys }, { width, theme, board }) {
+export function drawLegend(paint, network, { width, theme, board }) {
+  const { keys, words } = network;
   let x = 16, y = 12;
   function put(text, color, markWidth = 0, drawMark = null) {
     const needed = markWidth + textWidth(text, 11);
@@ -52,13 +76,14 @@ export function drawLegend(paint, { keys }, { width, theme, board }) {
     x += needed + 8;
   }
   for (const key of keys) {
-    put(key.column, theme.ink);
+    put(words.get(key.column) ?? key.column, theme.ink);
+    const most = key.entries && listed(network, key);
     const entries = key.entries?.filter(({ value }) => !isOff(board, key, value));
-    for (const { value, color, shape } of entries?.slice(0, MOST) ?? []) {
-      put(shorten(categoryName(value), 30), theme.muted, 14,
+    for (const { value, color, shape } of entries?.slice(0, most) ?? []) {
+      put(entryName(network, key.column, value), theme.muted, 14,
         () => paint.shape(shape ?? CIRCLE, x + 5, y, 5, color ?? theme.muted));
     }
-    if (entries?.length > MOST) put(`+${entries.length - MOST} more`, theme.muted);
+    if (entries?.length > most) put(`+${entries.length - most} more`, theme.muted);
     if (!entries) {
       put(number(key.low), theme.muted);
       put(number(key.high), theme.muted, key.ramp ? 80 : 28, () => {
@@ -67,6 +92,9 @@ export function drawLegend(paint, { keys }, { width, theme, board }) {
       });
     }
     x += 14;
+  }
+  if (network.apart?.length) {
+    put(APART, theme.muted, 28, () => paint.lines([x, y, x + 23, y], theme.apart, 1.5, 1, { dashed: true }));
   }
   return keys.length ? y + 16 : 0;
 }

@@ -17,6 +17,7 @@ function network(data, onImage) {
     const arcs = new Set(links.map((link) => link.source.i * nodes.length + link.target.i));
     for (const link of links) link.mutual = arcs.has(link.target.i * nodes.length + link.source.i);
   }
+  for (const i of data.apart ?? []) links[i].apart = true;
   const images = new Map();
   for (const [key, src] of Object.entries(data.images ?? {})) {
     if (src.startsWith("data:")) images.set(key, Object.assign(new Image(), { onload: onImage, src }));
@@ -24,6 +25,8 @@ function network(data, onImage) {
   return {
     ...data,
     images,
+    words: new Map(Object.entries(data.words ?? {})),
+    cex: data.cex ?? 1,
     style: { ...data.style, label: data.style.label ?? "name", heat: data.style.link_width },
     nodes: table(data.nodes, data.node_types, nodes),
     links: table(data.links, data.link_types, links),
@@ -42,10 +45,11 @@ export function extent(values) {
 
 /** Gives nodes of one name one place, scaled to the size at which the forces come to rest, with y downward. */
 function placeNodes(networks) {
-  const places = new Map();
+  const isUpright = networks.length === 1 && networks[0].turnable && innerHeight > 1.15 * innerWidth;
+  const places = new Map(), axes = isUpright ? ["y", "x"] : ["x", "y"];
   for (const { nodes: { rows, values } } of networks) {
     for (const node of rows) {
-      const [x, y, pinned] = ["x", "y", "pinned"].map((column) => values.get(column)[node.i]);
+      const [x, y, pinned] = [...axes, "pinned"].map((column) => values.get(column)[node.i]);
       if (!places.has(node.name)) places.set(node.name, { x: x ?? 0, y: y ?? 0, pinned });
       node.place = places.get(node.name);
     }
@@ -80,6 +84,7 @@ function board(networks) {
     selected: new Set(),
     hidden: new Set(),
     minDegree: 0,
+    strongest: networks.find((one) => one.opening)?.opening ?? Infinity, // how many of each node's links show
     filters: first ? [{ side: "links", column: style.link_width, low: null, high: null, off: new Set() }] : [],
     cameras: {},
   };

@@ -1,5 +1,6 @@
 // One network on the screen: its caption, picture and legend.
 import { canvasPainter } from "./canvas.js";
+import { card } from "./card.js";
 import { count, fill, h, iconButton } from "./dom.js";
 import { listen } from "./gestures.js";
 import { legend } from "./legend.js";
@@ -26,16 +27,31 @@ export class Pane {
     this.status = h("span", { class: "status", role: "status" });
     this.message = h("p", { class: "message" });
     this.legend = h("div", { class: "legend" });
+    this.card = h("div", { class: "card", role: "region", "aria-label": "The selected node" });
+    this.thinning = network.opening ? this.slider() : null;
     const heading = network.title ?? (app.board.networks.length > 1 ? network.name : null);
     this.heading = heading === app.title ? null : heading;
     this.element = h("section", { class: "pane" },
-      h("div", { class: "caption" }, this.heading ? h("h2", {}, this.heading) : null, this.status, this.message),
-      this.stage,
-      h("div", { class: "zoom" },
+      h("div", { class: "caption" }, this.heading ? h("h2", {}, this.heading) : null,
+        network.rule && !network.message ? h("p", { class: "rule" }, network.rule) : null, this.status, this.thinning),
+      h("div", { class: "frame" }, this.stage, this.message, this.card),
+      h("div", { class: "zoom", hidden: app.shows("zoom") ? null : "" },
         iconButton("Zoom in", "M3 8h10M8 3v10", () => this.gestures.scale(1.5)),
         iconButton("Zoom out", "M3 8h10", () => this.gestures.scale(1 / 1.5)),
         iconButton("Fit to view", "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4", () => app.look(null))),
-      h("div", { class: "foot" }, this.legend, network.note ? h("p", { class: "note" }, network.note) : null));
+      h("div", { class: "foot" }, network.note ? h("p", { class: "note" }, network.note) : null, this.legend));
+  }
+
+  slider() {
+    const { app } = this, last = 11;
+    const input = h("input", {
+      type: "range", min: 1, max: last, "aria-label": "Links of each node",
+      oninput() {
+        app.board.strongest = Number(input.value) === last ? Infinity : Number(input.value);
+        app.update("filters");
+      },
+    });
+    return h("label", { class: "thinning" }, h("span"), input);
   }
 
   get scene() {
@@ -49,7 +65,13 @@ export class Pane {
     const empty = !rows.length ? "This network has no nodes." : shown.length ? "" : "The filters hide every node.";
     fill(this.status, summary(network));
     fill(this.message, network.message ?? empty).hidden = !this.message.textContent;
-    fill(this.legend, legend(this.app, network));
+    fill(this.legend, legend(this.app, network)).hidden = !this.app.shows("legend");
+    fill(this.card, card(this.app, network)).hidden = !this.card.firstChild || this.app.framed;
+    if (!this.thinning) return;
+    const [words, input] = this.thinning.children, { strongest } = this.app.board;
+    fill(words, strongest < Infinity ? `Showing each node's ${count(strongest, "strongest link")}` : "All links show");
+    input.value = Math.min(strongest, input.max);
+    this.thinning.hidden = this.app.view !== "graph";
   }
 
   painter(canvas, { width, height }) {

@@ -33,7 +33,7 @@ export function panel(app) {
   const parts = Object.fromEntries(["Filters", "Nodes", "Links", "Layout", "Download"].map((name) => [name, h("div")]));
   const selection = h("div", { class: "selection" });
   const element = h("aside", { "aria-label": "Controls" }, selection, Object.entries(parts).map(([name, body]) =>
-    h("details", { open: "" }, h("summary", {}, name), body)));
+    h("details", { open: "", hidden: app.shows(name.toLowerCase()) ? null : "" }, h("summary", {}, name), body)));
   fill(parts.Download, h("div", { class: "buttons pairs" },
     button("PNG", () => savePng(app)), button("SVG", () => saveSvg(app)),
     button("Nodes CSV", () => saveCsv(app, "nodes")), button("Links CSV", () => saveCsv(app, "links"))));
@@ -46,7 +46,7 @@ export function panel(app) {
     fill(parts.Filters, filterControls(app));
     fill(parts.Nodes, menus("nodes"));
     fill(parts.Links, menus("links"));
-    parts.Layout.parentElement.hidden = app.view === "heat";
+    parts.Layout.parentElement.hidden = app.view === "heat" || !app.shows("layout");
   }
 
   function renderActions() {
@@ -70,5 +70,6 @@ export function panel(app) {
       button("Unpin all", () => app.unpin()), button("Reset", () => app.resetLayout())));
   }
 
-  return { element, renderControls, renderActions };
+  const isEmpty = !Object.keys(parts).some((name) => app.shows(name.toLowerCase()));
+  return { element, isEmpty, renderControls, renderActions };
 }

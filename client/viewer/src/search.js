@@ -1,7 +1,5 @@
 // Finds nodes by name or label.
-import { fill, h } from "./dom.js";
-
-const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+import { fill, fold, h } from "./dom.js";
 
 export function search(app) {
   let found = [], active = 0;

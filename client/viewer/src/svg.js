@@ -22,8 +22,9 @@ export function svgPainter(width, height) {
       parts.push("</svg>");
     },
     rects: (boxes, fill) => fours(boxes, (x, y, width, height) => add("rect", { x, y, width, height, fill })),
-    lines(ends, stroke, lineWidth, alpha) {
-      parts.push(open("g", { stroke, "stroke-width": lineWidth, "stroke-opacity": alpha }));
+    lines(ends, stroke, lineWidth, alpha, { dashed } = {}) {
+      const dashes = dashed ? "5 4" : null;
+      parts.push(open("g", { stroke, "stroke-width": lineWidth, "stroke-opacity": alpha, "stroke-dasharray": dashes }));
       fours(ends, (x1, y1, x2, y2) => add("line", { x1, y1, x2, y2 }));
       parts.push("</g>");
     },

@@ -4,7 +4,7 @@ import { SIDES, typesOf } from "./model.js";
 
 const PAGE = 50;
 
-/** The columns and rows of one side of a board; `which` is "shown" or "focused". */
+/** The columns and rows of one side of a board; `which` is "passed" or "focused". */
 export function sheet({ networks }, side, which) {
   const ends = side === "nodes" ? [{ name: "name", of: ({ item }) => item.name }]
     : ["source", "target"].map((name) => ({ name, of: ({ item }) => item[name].name }));

@@ -21,6 +21,17 @@ function passing(network, side, filters) {
   return rows;
 }
 
+/** Each link's place among those of a node, from 1, at whichever end it is better. Wider links come first. */
+function rankLinks({ nodes, links, style }) {
+  const values = links.values.get(style.link_width), seen = new Uint32Array(nodes.rows.length);
+  const strength = (link) => (typeof values?.[link.i] === "number" ? values[link.i] : -Number.MAX_VALUE);
+  const scrambled = ({ i }) => (i * 0.6180339887498949) % 1; // or ties would all go to the first nodes
+  for (const link of links.passed.toSorted((a, b) => strength(b) - strength(a) || scrambled(a) - scrambled(b))) {
+    link.rank = Math.min(++seen[link.source.i], ++seen[link.target.i]);
+  }
+}
+
+/** `passed` holds the links that pass the filters, and `shown` those of them that are among a node's strongest. */
 export function applyFilters(board) {
   for (const network of board.networks) {
     const { nodes, links } = network;
@@ -34,7 +45,11 @@ export function applyFilters(board) {
     }
     for (const node of nodes.rows) node.shown &&= node.degree >= board.minDegree;
     nodes.shown = nodes.rows.filter((node) => node.shown);
-    if (board.minDegree > 1) links.shown = links.shown.filter(bothEndsShown);
+    nodes.passed = nodes.shown;
+    links.shown = links.passed = board.minDegree > 1 ? links.shown.filter(bothEndsShown) : links.shown;
+    if (board.strongest === Infinity) continue;
+    rankLinks(network);
+    links.shown = links.passed.filter((link) => link.rank <= board.strongest);
   }
   const shown = new Set(board.networks.flatMap(({ nodes }) => nodes.shown.map((node) => node.name)));
   for (const name of board.selected) if (!shown.has(name)) board.selected.delete(name);
@@ -47,7 +62,7 @@ export function applyFocus({ networks, selected }) {
       node.selected = selected.has(node.name);
       node.focused = node.selected || !selected.size;
     }
-    links.focused = selected.size ? links.shown.filter((l) => l.source.selected || l.target.selected) : links.shown;
+    links.focused = selected.size ? links.passed.filter((l) => l.source.selected || l.target.selected) : links.shown;
     if (selected.size) for (const link of links.focused) link.source.focused = link.target.focused = true;
     nodes.focused = nodes.shown.filter((node) => node.focused);
   }

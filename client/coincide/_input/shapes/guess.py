@@ -198,8 +198,12 @@ def _survey(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterat
     fields = chosen_columns(layout.fields or (), source.columns)
     asked = fields and not _is_matrix([column for column in columns if column.name in fields])
     asked = asked or any(not column.are_marks for column in columns if column.name in fields)
-    if asked or sum(1 < len(column.distinct) < min(20, len(column.filled)) for column in columns) > 1:
-        yield Reading(replace(layout, shape="survey"), Odds.NAMED if asked else Odds.POSSIBLE, "a column a question")
+    questions = [column for column in columns if 1 < len(column.distinct) < min(20, len(column.filled))]
+    # In a statistics package's file, a row is a case, and words are the labels of answers.
+    is_labelled = source.format in ("SPSS", "Stata") and 2 * sum(not q.are_marks for q in questions) > len(columns) > 2
+    if asked or len(questions) > 1:
+        odds = Odds.NAMED if asked else Odds.LIKELY if is_labelled else Odds.POSSIBLE
+        yield Reading(replace(layout, shape="survey"), odds, "a column a question")
 
 
 def by_name(columns: Collection[str], layout: Layout) -> Layout:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
+from pathlib import PurePath
 
 from coincide._base.errors import CoincideError, warn
 from coincide._base.sql import identifier, texts
@@ -145,4 +146,5 @@ def _facts(source: Source, layout: Layout, roles: Roles) -> dict[str, str]:
         pins = {"encoding": text.encoding, "header": source.has_header}
         if text.delimiter != WHOLE_LINES:
             form, pins["delimiter"] = f"{form}, with {text.delimiter!r} between cells", text.delimiter
-    return {"format": form, "shape": str(layout.shape), "flags": flags(source, pins | _options(layout, roles))}
+    facts = {"format": form, "shape": str(layout.shape), "flags": flags(source, pins | _options(layout, roles))}
+    return facts | ({"file": PurePath(source.given).name} if source.given else {})

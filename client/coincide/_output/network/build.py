@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from coincide._base.errors import CoincideError, column_among, unknown, warn
 from coincide._base.options import GraphOptions, StyleOptions, checked_seed
+from coincide._base.sql import texts
 from coincide._input.source import Source
+from coincide._output.graph import CONTROLS, Manner
 from coincide._output.network.objects import Network
 
 if TYPE_CHECKING:
@@ -115,13 +117,33 @@ def assemble(
         _add(nodes, "community", pd.Series(communities(graph, settings["community"], seed), dtype="Int64"))
 
     pins = _pins(nodes, options.get("positions"))
-    nodes[["x", "y"]] = lay_out(graph, settings["layout"], pins.to_numpy(), seed)
+    nodes[["x", "y"]] = lay_out(graph, settings["layout"], pins.to_numpy(), seed, _numbered(nodes))
     _add(nodes, "pinned", pins.notna().all(axis=1), replace=True)
     style |= _style(nodes, options, on_links=False)
     images = embedded(nodes[style["image"]].dropna(), folder) if style["image"] else {}
-    return Network(
-        nodes, links.reset_index(drop=True), directed, options.get("title"), options.get("note"), style, images
-    )
+    is_free = settings["layout"] in ("fr", DEFAULTS["layout"]) and not nodes["pinned"].any()
+    manner = Manner(cex=_cex(options.get("cex")), controls=_controls(options.get("controls")), is_free=is_free)
+    title, note = options.get("title"), options.get("note")
+    return Network(nodes, links.reset_index(drop=True), directed, title, note, style, images, _manner=manner)
+
+
+def _numbered(nodes: pd.DataFrame) -> list[int | None]:
+    """Each linked node's community, from 1."""
+    codes = nodes["community"].factorize()[0] + 1 if "community" in nodes else []
+    return [int(code) if code and degree else None for code, degree in zip(codes, nodes["degree"], strict=False)]
+
+
+def _cex(cex: Any) -> float:
+    if cex is not None and not (isinstance(cex, int | float) and 0.2 <= cex <= 5):
+        raise CoincideError(f"cex cannot be {cex!r}. It scales the text: use 0.2 to 5.")
+    return cex or 1
+
+
+def _controls(controls: Any) -> tuple[str, ...]:
+    names = CONTROLS if controls is None else tuple(name for name in texts(controls) or () if name != "none")
+    for name in set(names) - set(CONTROLS):
+        raise unknown("control", name, CONTROLS)
+    return names
 
 
 def _add(nodes: pd.DataFrame, name: str, values: pd.Series, replace: bool = False) -> None:

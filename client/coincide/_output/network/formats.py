@@ -13,6 +13,7 @@ import pandas as pd
 
 from coincide._base.errors import CoincideError
 from coincide._output.graph import Graph
+from coincide._output.network.looks import community_names, is_apart, opening
 
 _ENDS = ["source", "target"]
 _PLACE = ["x", "y", "pinned"]
@@ -95,6 +96,13 @@ def page_data(network: Graph, name: str) -> dict[str, Any]:
     return {
         "name": name,
         **{key: getattr(network, key) for key in ("title", "directed", "omitted", "message", "style")},
+        **{key: getattr(network._manner, key) for key in ("heading", "rule", "cex")},
+        "words": dict(network._manner.words),
+        "controls": list(network._manner.controls),
+        "turnable": network._manner.is_free,
+        "communities": community_names(network),
+        "apart": np.flatnonzero(is_apart(network.links)).tolist(),
+        "opening": opening(len(network.nodes), len(network.links)),
         "note": " ".join(filter(None, [network.note, network._caveat])) or None,
         "nodes": nodes,
         "links": links,

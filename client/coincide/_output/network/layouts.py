@@ -1,36 +1,27 @@
 """Where the nodes go."""
 
+from collections.abc import Sequence
+
 import igraph
 import numpy as np
 from numpy.typing import NDArray
 
 from coincide._output.network.gem import gem
+from coincide._output.network.islands import Points, apart, islands, off_the_links, pulls, springs_with_gravity
 from coincide._output.network.methods import Method, choose, seeded
 from coincide._output.network.structure import undirected
 
-Points = NDArray[np.float64]
-
-_GRAVITY = 0.04
+_FEW = 30  # nodes, which need no islands
 
 
 def _hub(graph: igraph.Graph) -> int:
     return int(np.argmax(graph.degree()))
 
 
-def _pulls(graph: igraph.Graph) -> list[float] | None:
-    """Weights as shares of their two nodes' strengths, so that a well-linked core does not collapse to a point."""
-    if not graph.ecount():
-        return None
-    strengths = np.array(graph.strength(weights="weight"))[np.array(graph.get_edgelist())]
-    return list(np.array(graph.es["weight"]) / np.sqrt(strengths.prod(axis=1)))
-
-
-def _springs_with_gravity(graph: igraph.Graph) -> Points:
-    """A faint spring from each node to one hub keeps chains and loose ends from flying outward."""
-    size = graph.vcount()
-    held = igraph.Graph(size + 1, [*graph.get_edgelist(), *((node, size) for node in range(size))])
-    pulls = [*(_pulls(graph) or ()), *[_GRAVITY / np.sqrt(size)] * size]
-    return np.array(held.layout_fruchterman_reingold(weights=pulls, niter=800, grid=size > 3_000).coords)[:size]
+def _scaling(graph: igraph.Graph) -> igraph.Layout:
+    """Classical scaling puts many nodes on one line. Lowering the stress from there parts them."""
+    start = np.array(graph.layout_mds().coords) + 0.1 * np.array(graph.layout_circle().coords)
+    return graph.layout_kamada_kawai(seed=start.tolist())
 
 
 def _downward(layout: igraph.Layout) -> Points:
@@ -44,11 +35,11 @@ LAYOUTS = {
     "grid": Method("gr", lambda g: g.layout_grid()),
     "circle": Method("ci", lambda g: g.layout_circle()),
     "star": Method("st", lambda g: g.layout_star(_hub(g))),
-    "fruchterman_reingold": Method("fr", _springs_with_gravity, connected=True),
+    "fruchterman_reingold": Method("fr", springs_with_gravity, connected=True),
     "kamada_kawai": Method("ka", lambda g: g.layout_kamada_kawai(), 2_000, connected=True),
     "gem": Method("ge", gem, 1_000, connected=True),
     "davidson_harel": Method("da", lambda g: g.layout_davidson_harel(), 200, 400, connected=True),
-    "mds": Method("md", lambda g: g.layout_mds(), 2_000, connected=True),
+    "mds": Method("md", _scaling, 2_000, connected=True),
     "reingold_tilford": Method("re", lambda g: _downward(g.layout_reingold_tilford(root=[_hub(g)])), connected=True),
     "sugiyama": Method("su", lambda g: _downward(g.layout_sugiyama()), 1_000, 2_000),
     "drl": Method("dr", lambda g: g.layout_drl(weights="weight"), 1_500, 15_000, connected=True),
@@ -56,12 +47,12 @@ LAYOUTS = {
 }
 
 
-def lay_out(graph: igraph.Graph, name: str, pins: Points, seed: int) -> Points:
+def lay_out(graph: igraph.Graph, name: str, pins: Points, seed: int, communities: Sequence[int | None] = ()) -> Points:
     """x and y for each node. Rows of `pins` that are not NaN are kept, and springs place the others around them."""
-    return seeded(seed, _placed, graph, name, pins)
+    return seeded(seed, _placed, graph, name, pins, communities)
 
 
-def _placed(graph: igraph.Graph, name: str, pins: Points) -> Points:
+def _placed(graph: igraph.Graph, name: str, pins: Points, communities: Sequence[int | None]) -> Points:
     pinned = np.isfinite(pins[:, 0] + pins[:, 1])
     method = choose("layout", name, LAYOUTS, igraph.Graph() if pinned.any() else graph, "fruchterman_reingold")
     if pinned.all():
@@ -70,6 +61,10 @@ def _placed(graph: igraph.Graph, name: str, pins: Points) -> Points:
         return _around_pins(undirected(graph), pins, pinned)
     if not method.connected:
         return np.array(list(method.run(graph)))[: graph.vcount()]
+    if method.abbreviation == "fr" and len(communities) > _FEW:
+        points = islands(undirected(graph), communities)
+        if points is not None:
+            return points
     return _by_component(undirected(graph), method)
 
 
@@ -78,7 +73,7 @@ def _around_pins(graph: igraph.Graph, pins: Points, pinned: NDArray[np.bool_]) -
     centre = pins[pinned].mean(axis=0)
     scale = reach / (np.abs(pins[pinned] - centre).max() or reach)
     low, high = (np.where(pinned[:, None], (pins - centre) * scale, bound * reach).T.tolist() for bound in (-1.3, 1.3))
-    layout = graph.layout_fruchterman_reingold(_pulls(graph), minx=low[0], maxx=high[0], miny=low[1], maxy=high[1])
+    layout = graph.layout_fruchterman_reingold(pulls(graph), minx=low[0], maxx=high[0], miny=low[1], maxy=high[1])
     return np.where(pinned[:, None], pins, np.array(layout.coords) / scale + centre)
 
 
@@ -119,20 +114,5 @@ def _fitted(component: igraph.Graph, method: Method) -> Points:
     points -= (points.min(axis=0) + points.max(axis=0)) / 2
     width, height = np.ptp(points, axis=0)
     side = np.sqrt(width * max(height, width / 4) + height**2 / 4) or 1
-    return _apart(points / side * 1.6 * (np.sqrt(size) - 1))
-
-
-def _apart(points: Points, gap: float = 0.5) -> Points:
-    """Nudge nodes that would hide each other. Scaling, for one, puts nodes with the same neighbours on one spot."""
-    from scipy.spatial import KDTree
-
-    angles = np.arange(len(points))
-    points += 1e-3 * np.column_stack([np.cos(angles), np.sin(angles)])
-    for _ in range(40):
-        first, second = KDTree(points).query_pairs(gap, output_type="ndarray").T
-        between = points[first] - points[second]
-        distance = np.linalg.norm(between, axis=1, keepdims=True) + 1e-9
-        push = between / distance * (gap - distance) / 3
-        np.add.at(points, first, push)
-        np.add.at(points, second, -push)
-    return points
+    points = apart(points / side * 1.6 * (np.sqrt(size) - 1))
+    return off_the_links(points, component) if size <= _FEW and method.abbreviation != "re" else points

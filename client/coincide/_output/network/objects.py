@@ -46,7 +46,7 @@ class Network(Graph):
 
     def plot(self) -> Figure:
         """A still picture, with the labels, sizes, colours and link widths of the page."""
-        return Networks({self.title or "": self}).plot()
+        return Networks({self.title or self._manner.heading or "": self}).plot()
 
     def to_igraph(self) -> igraph.Graph:
         """An igraph.Graph with every attribute. `coincide.network(graph)` goes the other way."""
@@ -124,7 +124,7 @@ class Networks(Mapping[str, Network]):
         """A still picture, with a panel for each network."""
         from coincide._output.plots.network import picture
 
-        return picture(dict(self))
+        return picture(dict(self), self.title)
 
     def summary(self) -> str:
         """The size of each network."""

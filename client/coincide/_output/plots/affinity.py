@@ -9,12 +9,13 @@ _NAMES = {"blaker": "Blaker", "cp": "Clopper-Pearson", "midp": "mid-P", "midq": 
 
 
 def forest(pairs: pd.DataFrame, method: str, level: float) -> Figure:
-    """A line for each row of coin_affinity, the largest alpha on top."""
+    """A line for each row of coin_affinity, the largest alpha on top. Only a pair with q <= 0.05 has a colour."""
     pairs = pairs.sort_values("alpha", kind="stable")
     labels = [f"{a} + {b}" for a, b in zip(shortened(pairs["item_a"]), shortened(pairs["item_b"]), strict=True)]
     places, capped = np.arange(len(pairs)), pairs["alpha_capped"].to_numpy(bool)
-    colours = np.where(pairs["alpha"] > 0, RED, BLUE)
-    with canvas(5.5 + 0.06 * max(map(len, labels)), 1.3 + 0.24 * len(pairs)) as figure:
+    is_found = (pairs["q_value"] <= 0.05).to_numpy(bool)
+    colours = np.where(is_found, np.where(pairs["alpha"] > 0, RED, BLUE), GREY)
+    with canvas(5.5 + 0.06 * max(map(len, labels)), 1.6 + 0.24 * len(pairs)) as figure:
         axes = figure.subplots()
         axes.axvline(0, color=GREY, lw=1)
         axes.hlines(places, pairs["alpha_low"], pairs["alpha_high"], list(colours), lw=1.5)
@@ -24,7 +25,14 @@ def forest(pairs: pd.DataFrame, method: str, level: float) -> Figure:
                 pairs["alpha"][capped], places[capped], 34, "white", marker="D", edgecolors=colours[capped], zorder=3
             )
             axes.plot([], [], "D", mfc="white", mec="dimgrey", label="capped: the data set no limit on this side")
-            figure.legend(loc="outside lower right")
+        if not is_found.all():
+            axes.plot([], [], "o-", color=GREY, label="may be chance (q > 0.05)")
+        if capped.any() or not is_found.all():
+            figure.legend(loc="outside lower right", ncols=2)
+        found = f"{is_found.sum() or 'none'} beyond chance" + f" (the least q is {pairs['q_value'].min():.2g})" * (
+            not is_found.any()
+        )
+        figure.suptitle(f"The {len(pairs)} pairs with the most evidence: {found}")
         axes.set_yticks(places, labels)
         axes.set(xlabel=f"alpha, with its {100 * level:g}% {_NAMES[method]} interval", ylim=(-0.7, len(pairs) - 0.3))
         axes.tick_params(axis="y", length=0)

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from coincide._base.errors import CoincideError
-from coincide._output.plots.canvas import BLUE, RED, Figure, canvas
+from coincide._output.plots.canvas import BLUE, GREY, RED, Figure, canvas
 
 _LIGHT = {RED: "#f3d2b8", BLUE: "#b8d8e9"}
-_MOST_GROUPS = 6
+_MOST_GROUPS, _MOST_SERIES = 6, 12
 _MOST_DATES = 12  # with more events than this, their times are not written out
 
 
@@ -52,3 +52,23 @@ def _write_times(axes: Any, times: pd.Series, above: bool) -> None:
         if written is None or (time - written) / (times.max() - times.min()) > 0.008 * len(text):
             axes.text(time, 1.45 if above else -0.45, text, ha="center", va="bottom" if above else "top", fontsize=6)
             written = time
+
+
+def measurements(steps: pd.DataFrame, per: str | None) -> Figure:
+    """A panel for each series of each group: its values, its threshold, and its events, also as bars beneath."""
+    series = list(steps.groupby(["grp", "series"], dropna=False))
+    if not 1 <= len(series) <= _MOST_SERIES:
+        raise CoincideError(f"There are {len(series)} series, and the plot holds 1 to {_MOST_SERIES}. Name some.")
+    with canvas(9, 0.6 + 1.7 * len(series)) as figure:
+        panels = figure.subplots(len(series), sharex=True, squeeze=False)[:, 0]
+        for axes, ((group, name), rows) in zip(panels, series, strict=True):
+            events, cut = rows[rows["event"].astype(float) > 0], rows["threshold"].astype(float).max()
+            axes.plot(rows["time"], rows["value"].astype(float), color=GREY, lw=1 if len(rows) < 300 else 0.6)
+            axes.plot(events["time"], events["value"].astype(float), "o", color=RED, ms=4 if len(events) < 50 else 2.5)
+            axes.vlines(events["time"], 0, 0.06, RED, lw=1, transform=axes.get_xaxis_transform())
+            axes.margins(0.01, 0.12)
+            if cut == cut:
+                axes.axhline(cut, color=BLUE, lw=1, ls="--")
+            beyond = f" at or beyond {cut:.4g}" if cut == cut else ""
+            axes.set_title(f"{f'{group}: ' if per else ''}{name}, with {len(events):,} events{beyond}")
+    return figure

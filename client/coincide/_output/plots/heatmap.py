@@ -11,6 +11,7 @@ from coincide._base.errors import CoincideError, unknown
 from coincide._output.plots.canvas import COLOURS, GREY, Figure, canvas, matplotlib, shortened
 
 _LINKAGES = ("average", "complete", "single", "weighted", "ward", "centroid", "median")
+_EVIDENCE = ("p_value", "q_value", "log10_p")
 # The value that means "no association", for the measures that can lie on either side of one.
 _NEUTRAL = {
     **dict.fromkeys(["alpha", "alpha_low", "alpha_high", "median_low", "median_high", "pearson", "haberman"], 0),
@@ -25,18 +26,23 @@ def heatmap(
     scale: str,
     values: bool,
     hidden: pd.DataFrame | None,
+    reason: str,
     capped: pd.DataFrame | None,
 ) -> Figure:
-    """`hidden` cells are left blank. `capped` ones take the end of the scale without stretching it."""
+    """`hidden` cells are grey, for the `reason`. `capped` ones lie past the end of the scale, and do not stretch it."""
     if scale not in ("balanced", "data"):
         raise unknown("scale", scale, ("balanced", "data"))
     cells = matrix.to_numpy(float, copy=True)
     np.fill_diagonal(cells, np.nan)
     free = cells if capped is None else np.where(capped.to_numpy(float) == 1, np.nan, cells)
     norm, colours = _scale(free if np.isfinite(free).any() else cells, _NEUTRAL.get(measure), scale)
-    order = _clustered(np.clip(cells, norm.vmin, norm.vmax), _NEUTRAL.get(measure, 0))
+    if measure in _EVIDENCE:
+        norm, colours = _evidence_scale(cells, measure)
+        cells = np.maximum(cells, 1e-300) if measure != "log10_p" else cells
     if hidden is not None:
         cells[hidden.to_numpy(bool)] = np.nan
+    shown = np.clip(cells, norm.vmin, norm.vmax)
+    order = _clustered(np.log10(shown) if measure in _EVIDENCE[:2] else shown, _NEUTRAL.get(measure, 0))
     cells, labels = cells[np.ix_(order, order)], shortened(matrix.index[order])
 
     size = len(labels)
@@ -45,12 +51,14 @@ def heatmap(
     margin = 0.6 + font / 125 * max(map(len, labels))
     with canvas(size * cell + margin + 1.1, size * cell + margin + 0.3) as figure:
         axes = figure.subplots()
-        image = axes.imshow(cells, colours.with_extremes(bad="#e9ebee"), norm, interpolation="nearest")
+        image = axes.imshow(cells, colours.with_extremes(bad="#d5d8dd"), norm, interpolation="nearest")
         axes.set_xticks(range(size), labels, rotation=90, fontsize=font)
         axes.set_yticks(range(size), labels, fontsize=font)
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
-        axes.set_title(measure + (" (grey: not significant, or undefined)" if hidden is not None else ""))
+        axes.set_title(measure)
+        if np.count_nonzero(np.isnan(cells)) > size:
+            figure.supxlabel(f"Grey: {reason}undefined", fontsize=9, color="dimgrey")
         beyond = bool((cells > norm.vmax).any() or (cells < norm.vmin).any())
         ticks = _ratio_ticks(norm.vmin, norm.vmax) if _NEUTRAL.get(measure) == 1 else None
         bar = figure.colorbar(
@@ -82,8 +90,17 @@ def _scale(cells: Any, neutral: float | None, scale: str) -> tuple[Any, Any]:
     reach = max(below, above)
     low, high = (-reach, reach) if scale == "balanced" else (low, high)
     # A part of the same scale, so that white is still zero and a weak avoidance does not look strong.
-    part = colours(0.5 + np.linspace(low, high, 256) / (2 * reach))
-    return matplotlib.colors.Normalize(low, high), matplotlib.colors.ListedColormap(part)
+    # The darkest colours are kept for what lies past the ends.
+    part = matplotlib.colors.ListedColormap(colours(0.5 + 0.36 * np.linspace(low, high, 256) / reach))
+    return matplotlib.colors.Normalize(low, high), part.with_extremes(under=colours(0.0), over=colours(1.0))
+
+
+def _evidence_scale(cells: Any, measure: str) -> tuple[Any, Any]:
+    """White is no evidence. Past a p-value of 1e-10 the colour stays."""
+    least, colours = np.nanmin(cells, initial=0 if measure == "log10_p" else 1), matplotlib.colormaps["Blues_r"]
+    if measure == "log10_p":
+        return matplotlib.colors.Normalize(np.clip(least, -10, -3), 0), colours
+    return matplotlib.colors.LogNorm(np.clip(least, 1e-10, 1e-3), 1), colours
 
 
 def _ratio_ticks(least: float, most: float) -> list[float]:

@@ -1,0 +1,1 @@
+"""The report: findings in, one page of plain words out."""

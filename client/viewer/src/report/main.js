@@ -1,0 +1,78 @@
+// The report's search, and its links to the findings and the map.
+import { button, fill, fold, h, number } from "../dom.js";
+
+const data = JSON.parse(document.getElementById("payload").textContent);
+const [input, list, card] = ["#find input", "#matches", "#card"].map((selector) => document.querySelector(selector));
+const map = document.querySelector("#map iframe"), places = new Map(data.names.map((name, i) => [name, i]));
+let folded = null, found = [], active = 0;
+
+const ratio = (value) => (value >= 10 ? number(Math.round(value)) : value.toFixed(2));
+
+function partners(title, kind, rows) {
+  const row = (i) => h("tr", {},
+    h("td", {}, button(data.names[data.partner[i]], () => show(data.partner[i]), { class: "item" })),
+    [number(data.together[i]), number(data.expected[i]), `${ratio(data.together[i] / data.expected[i])}×`]
+      .map((text) => h("td", {}, text)));
+  const heads = [title, "Together", "By chance", "Ratio"].map((text) => h("th", { scope: "col" }, text));
+  return h("table", { class: kind },
+    h("thead", {}, h("tr", {}, heads)),
+    h("tbody", {}, rows.length ? rows.map(row) : h("tr", {}, h("td", { colspan: 4 }, "Nothing beyond chance."))));
+}
+
+function show(item, { onMap = true } = {}) {
+  const name = data.names[item], count = data.counts[item], rows = [];
+  for (let i = data.own.indexOf(item); data.own[i] === item; i++) rows.push(i);
+  const isAbove = (i) => data.together[i] > data.expected[i];
+  fill(card,
+    h("h3", {}, name, h("small", {}, ` in ${number(count)} ${data.basket}${count === 1 ? "" : "s"}`)),
+    h("div", {},
+      partners("Goes with", "together", rows.filter(isAbove)),
+      partners("Stays apart from", "apart", rows.filter((i) => !isAbove(i)))));
+  if (onMap) map?.contentWindow.postMessage({ selected: [name] }, "*");
+}
+
+function offer(open) {
+  const option = (item, i) =>
+    h("li", { id: `match${i}`, role: "option", "aria-selected": i === active, onclick: () => choose(item) },
+      data.names[item]);
+  fill(list, found.length ? found.map(option) : h("li", {}, "Nothing has such a name.")).hidden = !open;
+  input.ariaExpanded = open;
+  input.setAttribute("aria-activedescendant", open && found.length ? `match${active}` : "");
+}
+
+function choose(item) {
+  input.value = "";
+  offer(false);
+  show(item);
+}
+
+input.addEventListener("input", () => {
+  const query = fold(input.value.trim());
+  folded ??= data.names.map(fold);
+  const hits = [...folded.keys()].filter((i) => folded[i].includes(query)); // the commonest come first
+  [found, active] = [hits.sort((a, b) => (folded[b] === query) - (folded[a] === query)).slice(0, 10), 0];
+  offer(query !== "");
+});
+input.addEventListener("keydown", (event) => {
+  if (list.hidden || !found.length) return;
+  if (event.key === "Enter") return choose(found[active]);
+  if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
+  event.preventDefault();
+  active = (active + (event.key === "ArrowDown" ? 1 : found.length - 1)) % found.length;
+  offer(true);
+});
+input.addEventListener("blur", () => offer(false));
+list.addEventListener("mousedown", (event) => event.preventDefault());
+
+// In a notebook's frame, following a link to #part would load the notebook's own address.
+for (const link of document.querySelectorAll("a[href^='#']")) {
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    if (link.matches(".item") && places.has(link.textContent)) show(places.get(link.textContent));
+    document.querySelector(link.getAttribute("href"))?.scrollIntoView();
+  });
+}
+addEventListener("message", ({ source, data: { selected } }) => {
+  if (source === map?.contentWindow && places.has(selected[0])) show(places.get(selected[0]), { onMap: false });
+});
+if (data.names.length) show(data.own[0] ?? 0, { onMap: false });
