@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.measure import Row, alone
+import coincide
+from benchmarks import data
+from benchmarks.measure import Row, alone, best_times, figure, slower, stored
 from coincide._output.page import render
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -79,6 +81,15 @@ def synthetic(n_nodes: int, n_links: int) -> dict[str, Any]:
     return {"title": "A synthetic network", "mode": "tabs", "networks": [network]}
 
 
+def _report(folder: Path) -> Iterator[Row]:
+    con, path = coincide.connect(), folder / "report.html"
+    con.execute(f"SET enable_progress_bar = false; CREATE TABLE sales AS {data.BY_PRODUCT}")
+    report = lambda: coincide.baskets("sales", con=con).report().save(path)  # noqa: E731
+    ours, theirs = best_times(report, stored(con, "FROM coin_pairs('sales')"), rounds=2)
+    yield slower("The report, Complete Journey by product", ours, "`coin_pairs`", theirs, 3)
+    yield figure("its size", f"{(size := path.stat().st_size / 1e6):.1f} MB", "under 10 MB", size < 10)
+
+
 def run() -> Iterator[Row]:
     chromium = shutil.which("chromium")
     if not chromium:
@@ -103,3 +114,4 @@ def run() -> Iterator[Row]:
                 target = "30 frames/s" + ("" if rate >= 30 else " **missed**")
                 yield f"{size}: {kind}", f"{rate:.0f} frames/s, redrawn {sharp:.2f} s after", "", "", "", target
             page.close()
+        yield from _report(Path(folder))

@@ -50,7 +50,8 @@ class Viewer:
     def read(self, expression, when="true"):
         """The value of a JavaScript expression, once `when` holds and the picture is up to date."""
         busy = f"!({when}) || _viewer.frame || _viewer.panes[0].resting"
-        wait = f"while ({busy}) await new Promise(requestAnimationFrame)"
+        turn = "await new Promise((done) => { requestAnimationFrame(done); setTimeout(done, 100); })"
+        wait = f"for (let i = 0; {busy}; i++) {{ if (i > 300) throw Error('still busy'); {turn} }}"
         return self.frame.evaluate(f"async () => {{ {wait}; return {expression}; }}")
 
     def press(self, name):

@@ -18,7 +18,7 @@ SECRET_KEY = {key!r}
 SQLALCHEMY_DATABASE_URI = "sqlite:///{folder}/superset.db?check_same_thread=false"
 WTF_CSRF_ENABLED = TALISMAN_ENABLED = RATELIMIT_ENABLED = PREVENT_UNSAFE_DB_CONNECTIONS = False
 SQLLAB_TIMEOUT = 120
-THEME_DEFAULT, THEME_DARK = {{"token": {{"fontUrls": []}}}}, None
+THEME_DEFAULT, THEME_DARK = {{"token": {{"fontUrls": [], "brandLogoHeight": "24px"}}}}, None
 """
 
 
@@ -47,8 +47,10 @@ def superset(tmp_path_factory):
     folder, password = tmp_path_factory.mktemp("superset"), secrets.token_hex(8)
     (config := folder / "superset_config.py").write_text(CONFIG.format(key=secrets.token_hex(), folder=folder))
     settings = {"SUPERSET_CONFIG_PATH": str(config), "SUPERSET_HOME": str(folder), "SCARF_ANALYTICS": "false"}
+    settings["PYTHONPATH"] = ""
     program = Path(os.environ["COINCIDE_SUPERSET"], "bin/superset").resolve()
-    admin = f"fab create-admin --username admin --firstname a --lastname a --email a@example.com --password {password}"
+    admin = "fab create-admin --username admin --firstname admin --lastname user --email admin@example.com"
+    admin += f" --password {password}"
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with (folder / "log").open("w") as log:

@@ -82,7 +82,8 @@ def test_a_chart_from_custom_sql_with_a_filter_and_a_time_range(superset, databa
 def test_stop(superset, database):
     if database["by"] == "file":
         pytest.skip("Superset has no way to stop a query of DuckDB's own driver")
-    active = "SELECT 1 FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid() AND query LIKE '%hash%'"
+    others = "SELECT 1 FROM pg_stat_activity WHERE pid <> pg_backend_pid()"
+    active = f"{others} AND state = 'active' AND query ILIKE '%hash%'"
     with ThreadPoolExecutor() as pool, database["server"].connect() as con:
         running = pool.submit(sql_lab, superset, database, "SELECT sum(hash(i)) FROM range(1e11::BIGINT) _(i)", "slow")
         while not con.execute(active).fetchall():
@@ -115,6 +116,7 @@ def test_a_dashboard_with_a_product_filter(superset, database, shop, require):
             "query_mode": "raw",
             "all_columns": columns,
             "order_by_cols": ['["lift", false]'],
+            "column_config": {"lift": {"d3NumberFormat": ".2f", "d3SmallNumberFormat": ".2f"}},
         },
         "Times as often as chance": {"viz_type": "echarts_timeseries_bar", "x_axis": "partner", "metrics": [lift]}
         | {"orientation": "horizontal", "x_axis_sort": "lift", "x_axis_sort_asc": True, "show_legend": False},
@@ -125,7 +127,7 @@ def test_a_dashboard_with_a_product_filter(superset, database, shop, require):
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=require(shutil.which("chromium"), "Chromium"))
-        page = browser.new_page(viewport={"width": 1400, "height": 640})
+        page = browser.new_page(viewport={"width": 1400, "height": 560})
         page.route(lambda url: not url.startswith(superset.url), lambda route: route.abort())
         page.request.post(f"{superset.url}/login/", form={"username": "admin", "password": superset.password})
         page.goto(f"{superset.url}/superset/dashboard/{board}/?expand_filters=1")

@@ -63,7 +63,8 @@ export class Pane {
   describe() {
     const { network } = this, { rows, shown } = network.nodes;
     const empty = !rows.length ? "This network has no nodes." : shown.length ? "" : "The filters hide every node.";
-    fill(this.status, summary(network));
+    const all = { ...network.links, shown: network.links.passed }; // a heat map has room for them
+    fill(this.status, summary(this.app.view === "heat" ? { ...network, links: all } : network));
     fill(this.message, network.message ?? empty).hidden = !this.message.textContent;
     fill(this.legend, legend(this.app, network)).hidden = !this.app.shows("legend");
     fill(this.card, card(this.app, network)).hidden = !this.card.firstChild || this.app.framed;

@@ -61,11 +61,19 @@ def _placed(graph: igraph.Graph, name: str, pins: Points, communities: Sequence[
         return _around_pins(undirected(graph), pins, pinned)
     if not method.connected:
         return np.array(list(method.run(graph)))[: graph.vcount()]
-    if method.abbreviation == "fr" and len(communities) > _FEW:
-        points = islands(undirected(graph), communities)
-        if points is not None:
-            return points
-    return _by_component(undirected(graph), method)
+    graph = undirected(graph)
+    if method.abbreviation != "fr" or len(communities) <= _FEW:
+        return _by_component(graph, method)
+    if graph.maxdegree() <= 8 and _is_even(points := _by_component(graph, method), graph):
+        return points
+    parted = islands(graph, communities)
+    return _by_component(graph, method) if parted is None else parted
+
+
+def _is_even(points: Points, graph: igraph.Graph) -> bool:
+    """Whether all links have about one length, as in a mesh. Islands would only tear such a picture."""
+    lengths = [np.linalg.norm(points[a] - points[b]) for a, b in graph.get_edgelist()]
+    return not lengths or bool(np.std(lengths) < 0.25 * np.mean(lengths))
 
 
 def _around_pins(graph: igraph.Graph, pins: Points, pinned: NDArray[np.bool_]) -> Points:

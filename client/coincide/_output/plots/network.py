@@ -78,8 +78,12 @@ def _draw(axes: Any, network: Graph, networks: list[Graph]) -> int | None:
     """Gives how many of each node's links are drawn, if not all."""
     nodes, column = network.nodes, network.style["color"]
     dots = {"s": _areas(network), "edgecolors": "white", "linewidths": 0.8, "zorder": 2}
-    colours, word = [PALETTE[0]] * len(nodes), network._manner.words.get(column or "", column)
-    if column and column != "community" and nodes[column].dtype.kind in "iuf":
+    is_numeric = column and column != "community" and nodes[column].dtype.kind in "iuf"
+    palette = _palette(column, networks) if column and not is_numeric else {}
+    colours = [palette.get(value, GREY) for value in nodes[column]] if column else [PALETTE[0]] * len(nodes)
+    few = _draw_links(axes, network, np.array(colours if column == "community" else [GREY] * len(nodes)))
+    word = network._manner.words.get(column or "", column)
+    if is_numeric:
         values = nodes[column].astype(float)
         is_signed = values.min() < 0 < values.max()
         ramp = matplotlib.colors.LinearSegmentedColormap.from_list("", _DIVERGING if is_signed else _SEQUENTIAL)
@@ -88,8 +92,6 @@ def _draw(axes: Any, network: Graph, networks: list[Graph]) -> int | None:
             axes.scatter(nodes["x"], nodes["y"], c=values, plotnonfinite=True, **dots), label=word, shrink=0.4
         )
     else:
-        palette = _palette(column, networks) if column else {}
-        colours = [palette.get(value, GREY) for value in nodes[column]] if column else colours
         axes.scatter(nodes["x"], nodes["y"], c=colours, **dots)
         if shown := sorted(palette.keys() & set(nodes[column].dropna())) if column else []:
             names = community_names(network) if column == "community" else {}
@@ -98,7 +100,7 @@ def _draw(axes: Any, network: Graph, networks: list[Graph]) -> int | None:
             axes.legend(marks, labels, title=word, loc="upper left", bbox_to_anchor=(1, 1), alignment="left")
     axes.set_aspect("equal", "datalim")
     axes.margins(0.1)
-    return _draw_links(axes, network, np.array(colours if column == "community" else [GREY] * len(nodes)))
+    return few
 
 
 def _draw_links(axes: Any, network: Graph, tints: Any) -> int | None:
