@@ -13,6 +13,7 @@ SUITES = [
     "baseline",
     "calibration",
     "questions",
+    "memory",
     "startup",
     "viewer",
     "events",

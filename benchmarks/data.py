@@ -49,7 +49,7 @@ def repeated(query: str, times: int) -> str:
     return f"SELECT basket * {times} + range AS basket, item FROM range({times}), ({query})"
 
 
-def hand_written(table: str) -> str:
+def hand_written(table: str, least: int = 1) -> str:
     """The self-join with margins that people write today."""
     return f"""
         WITH lines AS (SELECT DISTINCT basket, item FROM {table}),
@@ -57,7 +57,7 @@ def hand_written(table: str) -> str:
         pairs AS (
             SELECT a.item AS item_a, b.item AS item_b, count(*) AS n_ab
             FROM lines AS a JOIN lines AS b ON a.basket = b.basket AND a.item < b.item
-            GROUP BY a.item, b.item
+            GROUP BY a.item, b.item {f"HAVING count(*) >= {least}" if least > 1 else ""}
         )
         SELECT item_a, item_b, n_ab, a.n_item AS n_a, b.n_item AS n_b, (SELECT count(DISTINCT basket) FROM lines) AS n
         FROM pairs JOIN margins AS a ON a.item = item_a JOIN margins AS b ON b.item = item_b

@@ -1,11 +1,15 @@
 """What a first call costs."""
 
 import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, alone, in_new_process
+from benchmarks import data
+from benchmarks.measure import Row, Work, alone, best_times, in_new_process, slower
 
+IMPORTS = "import duckdb, pandas, pyarrow"
 FIRST_CALL = "import coincide; coincide.affinity(35, 50, 70, 150)"
 
 
@@ -15,3 +19,14 @@ def run() -> Iterator[Row]:
         env = {**os.environ, "NUMBA_CACHE_DIR": cache}
         yield alone("the first affinity ever, which compiles the kernels", in_new_process(FIRST_CALL, env)[0], under=15)
         yield alone("the first affinity of a later process", in_new_process(FIRST_CALL, env)[0])
+    commands = {"alpha 35 50 70 150": 2.5}
+    if data.has_shared("startup"):
+        commands = {"counts groceries.csv": 1.5, "pairs groceries.csv": 2.5, **commands}
+    for command, at_most in commands.items():
+        ours, theirs = best_times(_process("-m", "coincide", *command.split()), _process("-c", IMPORTS), rounds=9)
+        yield slower(f"`coincide {command}`", ours, f"`{IMPORTS}`", theirs, at_most)
+
+
+def _process(*arguments: str) -> Work:
+    folder = data.SHARED if data.SHARED.is_dir() else None
+    return lambda: subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)

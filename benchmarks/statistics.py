@@ -1,4 +1,4 @@
-"""coin_affinity beside SciPy, and coin_pairs beside mlxtend."""
+"""coin_pairs beside a self-join that only counts and beside mlxtend, and coin_affinity beside SciPy."""
 
 from collections.abc import Iterator
 
@@ -15,21 +15,36 @@ SAMPLE = 200
 
 
 def run() -> Iterator[Row]:
-    yield _affinity()
-    if data.has_shared("statistics"):
+    con = coincide.connect()
+    cases = [("Complete Journey by product", data.BY_PRODUCT, 1.5), ("by product type", data.BY_TYPE, 2)]
+    if has_shared := data.has_shared("statistics"):
+        con.register("retail", data.lines_of("retail.dat", " "))
+        cases.append(("retail.dat", "SELECT basket, item::INTEGER AS item FROM retail", 1))
+    for name, lines, target in cases:
+        stored(con, lines, "sales")()
+        plain = stored(con, data.hand_written("sales", 5), "expected")
+        ours, theirs = best_times(stored(con, "FROM coin_pairs('sales', min_count := 5)"), plain)
+        counts = "(SELECT item_a, item_b, n_ab, n_a, n_b, n FROM result)"
+        assert not con.execute(f"({counts} EXCEPT FROM expected) UNION ALL (FROM expected EXCEPT {counts})").fetchall()
+        yield faster(f"`coin_pairs(min_count := 5)`, {name}", ours, "hand-written self-join, no tests", theirs, target)
+    yield from _affinity()
+    if has_shared:
         yield _rules()
 
 
-def _affinity() -> Row:
+def _affinity() -> Iterator[Row]:
     con = coincide.connect()
     stored(con, data.BY_TYPE, "sales")()
-    [ours] = best_times(stored(con, "FROM coin_affinity('sales', min_count := 1)"), rounds=3)
+    work = stored(con, "FROM coin_affinity('sales', min_count := 1)")
+    [ours] = best_times(work, rounds=3)
     [(pairs,)] = con.execute("SELECT count(*) FROM result").fetchall()
     cells = "n_ab, n_a - n_ab, n_b - n_ab, n - n_a - n_b + n_ab"
     sample = con.execute(f"SELECT {cells} FROM result ORDER BY hash(item_a, item_b) LIMIT {SAMPLE}").fetchall()
     [theirs] = best_times(lambda: [odds_ratio([t[:2], t[2:]]).confidence_interval() for t in sample], rounds=1)
     peer = f"SciPy `odds_ratio` with its interval, scaled from {SAMPLE} pairs"
-    return faster(f"`coin_affinity`, {pairs:,} type pairs", ours, peer, theirs * pairs / SAMPLE, 1000)
+    yield faster(f"`coin_affinity`, {pairs:,} type pairs", ours, peer, theirs * pairs / SAMPLE, 3000)
+    con.execute("SET threads = 1")
+    yield faster("the same on 2 threads", ours, "1 thread", *best_times(work, rounds=1))
 
 
 def _rules() -> Row:

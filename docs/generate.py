@@ -8,7 +8,7 @@ from typing import Any, get_args, get_type_hints
 import typer
 
 import coincide
-from coincide._cli import app
+from coincide._cli import application
 from coincide_sql import _Macro, _macros
 
 TOPICS = {
@@ -108,7 +108,7 @@ def python_page() -> str:
 
 
 def commands() -> dict[str, Any]:
-    return dict(typer.main.get_command(app).commands)
+    return dict(typer.main.get_command(application()).commands)
 
 
 def cli_page() -> str:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 _DEFINITION = re.compile(r"((?:^--.*\n)+)^CREATE MACRO ((\w+)\((?s:.*?));$", re.MULTILINE)
 _PARAMETER = re.compile(r"""(\w+)"?(?: [A-Z]+)?(?: := ((?:\[.*?\]|'.*?'|[^,])+))?""", re.DOTALL)
 _AS = re.compile(r"\)\s+AS(?: TABLE)?\b")
-_CALL = re.compile(r"\b(_?coin_\w+)\(")
+_CALL = re.compile(r"\b(_?coin_\w+)['(]")
 _SECTION = re.compile(r"^([A-Z][\w ]*):((?:\n  .*)+)", re.MULTILINE)
 _OPTION = re.compile(r"^  (\w+)(?: ([A-Z ]+))?: (.*(?:\n    .*)*)", re.MULTILINE)
 _UDF_PREFIX = "_coin_udf_"
@@ -88,13 +88,11 @@ class _Macro:
     def needs_python(self) -> bool:
         return any(name.startswith(_UDF_PREFIX) for macro in self.reach for name in macro.calls)
 
-    def statements(self, *, temporary: bool, schema: str = "") -> str:
+    def statements(self, *, temporary: bool, schema: str = "", comment: bool = True) -> str:
         """The SQL that creates or replaces the macro and sets its comment. `schema` ends in a dot."""
-        comment = self.comment.replace("'", "''")
-        return (
-            f"CREATE OR REPLACE {'TEMP ' if temporary else ''}MACRO {schema}{self.definition};\n"
-            f"COMMENT ON MACRO {'TABLE ' if self.is_table else ''}{schema}{self.name} IS '{comment}';\n"
-        )
+        text, kind = self.comment.replace("'", "''"), "TABLE " if self.is_table else ""
+        described = f"COMMENT ON MACRO {kind}{schema}{self.name} IS '{text}';\n" if comment else ""
+        return f"CREATE OR REPLACE {'TEMP ' if temporary else ''}MACRO {schema}{self.definition};\n{described}"
 
 
 def _parse(path: Path) -> dict[str, _Macro]:

@@ -23,32 +23,33 @@ _OUTSIDE = 2.0  # P(X >= a) + P(X <= a - gap) against the outcomes between
 @kernel
 def _balance(
     a: float, b: float, c: float, d: float, alpha: float, kind: float, own: float, gap: float
-) -> tuple[float, float]:
-    """The log ratio that `kind` names and its derivative in alpha. It is close to linear, which suits Newton."""
+) -> tuple[float, float, float]:
+    """The log ratio that `kind` names, and its two derivatives in alpha. For `_MEAN` the second is not known."""
     odds = exp(alpha)
     up, up_moment, up_square = moments(a, b, c, d, odds, 1.0)
     down, down_moment, down_square = moments(b, a, d, c, 1.0 / odds, gap)
     if kind == _MEAN:
-        return log(up_moment / down_moment), up_square / up_moment + down_square / down_moment
-    if kind == _TAILS:
-        above, below = up + own, down + (1.0 - own)
-        return log(above / below), up_moment / above + down_moment / below
-    under, under_moment, _ = moments(b, a, d, c, 1.0 / odds, 1.0)
-    outside, between = up + 1.0 + down, under - down
-    return log(outside / between), (up_moment - down_moment) / outside + (under_moment - down_moment) / between
+        return log(up_moment / down_moment), up_square / up_moment + down_square / down_moment, nan
+    top, bottom = up + own, down + (1.0 - own)
+    if kind == _OUTSIDE:
+        under, under_moment, under_square = moments(b, a, d, c, 1.0 / odds, 1.0)
+        top, up_moment, up_square = up + 1.0 + down, up_moment - down_moment, up_square + down_square
+        bottom, down_moment, down_square = under - down, under_moment - down_moment, under_square - down_square
+    rise, fall = up_moment / top, down_moment / bottom
+    return log(top / bottom), rise + fall, (up_square / top - rise * rise) - (down_square / bottom - fall * fall)
 
 
 @kernel
 def _solve(
     a: float, b: float, c: float, d: float, kind: float, own: float, gap: float, goal: float, low: float, alpha: float
 ) -> float:
-    """Newton's method from `alpha` for the point above `low` where the balance rises through `goal`.
+    """Halley's method, or Newton's, from `alpha` for the point above `low` where the balance rises through `goal`.
 
     `_OUTSIDE` is not monotone, so its search also stays at or below the starting point.
     """
     high = alpha if kind == _OUTSIDE else 200.0
     for _ in range(200):
-        value, slope = _balance(a, b, c, d, alpha, kind, own, gap)
+        value, slope, bend = _balance(a, b, c, d, alpha, kind, own, gap)
         if value < goal:
             low = alpha
         else:
@@ -56,7 +57,12 @@ def _solve(
         if high - low < 1e-14:
             break
         step = (goal - value) / slope
-        if slope > 0.0 and abs(step) * (1.0 + slope) < 1e-7:  # the error left is about the square of this
+        is_smooth = abs(step * bend) < slope and slope < 100.0  # past that, the sums of squares are rough
+        step /= 1.0 + 0.5 * step * bend / slope if is_smooth else 1.0
+        # The error left is about the cube of this, or by Newton's method its square.
+        if slope > 0.0 and abs(step) * (1.0 + slope + (abs(bend / slope) if is_smooth else 0.0)) < (
+            5e-5 if is_smooth else 1e-7
+        ):
             return alpha + step
         alpha = alpha + step if low < alpha + step < high else 0.5 * (low + high)
     return alpha
@@ -66,9 +72,14 @@ def _solve(
 def _tail_root(a: float, b: float, c: float, d: float, own: float, tail: float) -> float:
     """The alpha at which P(X > a) + own P(X = a) = tail."""
     goal = log(tail / (1.0 - tail))
-    z = goal / sqrt(2.55 + 0.4 * abs(goal))  # roughly the normal quantile
-    error = sqrt(1.0 / (a + 1.0) + 1.0 / (b + 1.0) + 1.0 / (c + 1.0) + 1.0 / (d + 1.0))
-    return _solve(a, b, c, d, _TAILS, own, 1.0, goal, -200.0, sample_log_odds(a, b, c, d) + z * error)
+    z = goal / sqrt(2.55 + 0.26 * abs(goal))  # roughly the normal quantile
+    # The start is the log odds ratio of cells that are corrected for continuity, with the first term for skewness.
+    p, q, r, s = a + 2 / 3 - own, b + own - 1 / 3, c + own - 1 / 3, d + 2 / 3 - own
+    p, q, r, s = max(p, 0.2), max(q, 0.2), max(r, 0.2), max(s, 0.2)
+    variance = 1.0 / p + 1.0 / q + 1.0 / r + 1.0 / s
+    skew = (1.0 / (p * p) + 1.0 / (s * s) - 1.0 / (q * q) - 1.0 / (r * r)) / variance
+    start = log(p * s / (q * r)) + z * sqrt(variance) - min(z * z, 9.0) * skew / 6.0
+    return _solve(a, b, c, d, _TAILS, own, 1.0, goal, -200.0, start)
 
 
 @kernel

@@ -54,14 +54,18 @@ prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))
 
 
 class _CompileNotice(event.Listener):
-    """Logs the first compilation of a kernel. numba sends no event when it loads one from its cache."""
+    """Logs the first compilation in an install's life. numba sends no event when it loads a kernel from its cache."""
 
     given = False
 
     def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."):
-            self.given = True
-            logging.getLogger("coincide").info("Compiling the numeric kernels (once; a few seconds)")
+        compiling = started.data["dispatcher"]
+        if not self.given and compiling.py_func.__module__.startswith(f"{__package__}."):
+            self.given, folder = True, compiling.stats.cache_path
+            if not (folder and any(Path(folder).glob(f"*_{_SOURCE_STAMP:08x}*"))):
+                logging.getLogger("coincide").info(
+                    "Compiling the numeric kernels. Each kind of analysis takes a few seconds longer the first time."
+                )
 
     def on_end(self, ended: Any) -> None:
         pass

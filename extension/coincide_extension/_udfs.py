@@ -88,6 +88,13 @@ UDFS = (
         "_size_model.fit",
     ),
     Udf("_coin_udf_pack", ("INTEGER[]",) * 4, "BLOB", "_packed.pack"),
+    Udf("_coin_udf_plan_pairs", (*["INTEGER[]"] * 3, "BIGINT"), "BIGINT", "_counting.plan"),
+    Udf(
+        "_coin_udf_count_pairs",
+        ("BIGINT",) * 3,
+        [dict.fromkeys(["id_a", "id_b", "n_ab"], "INTEGER")],
+        "_counting.count",
+    ),
     Udf("_coin_udf_item_counts", ("BLOB",), [{"code": "INTEGER", "n_item": "BIGINT"}], "_packed.item_counts"),
     Udf("_coin_udf_plan", (*_SEARCHED, "BIGINT"), "BIGINT", "_itemsets.plan"),
     Udf("_coin_udf_least_count", (*_SEARCHED, *["BIGINT"] * 3), "BIGINT", "_itemsets.least_count"),
@@ -144,12 +151,12 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
             if missing == _missing(outside):
                 try:
                     for udf in missing:
-                        _create(con, udf)
+                        create(con, udf)
                     return
                 except duckdb.NotImplementedException:
                     # A rollback removes UDFs, yet the connection that made them refuses their names ever after.
                     for udf in _missing(outside):
-                        _create(outside, udf)
+                        create(outside, udf)
         if _missing(con):
             raise duckdb.TransactionException(
                 "This transaction began before Coincide's functions were added to the database, so it cannot see "
@@ -163,7 +170,7 @@ def _missing(con: duckdb.DuckDBPyConnection) -> list[Udf]:
     return [udf for udf in UDFS if udf.name not in present]
 
 
-def _create(con: duckdb.DuckDBPyConnection, udf: Udf) -> None:
+def create(con: duckdb.DuckDBPyConnection, udf: Udf) -> None:
     options: dict[str, Any] = {"type": "arrow", "null_handling": "special"}
     types: list[Any] = [con.sqltype(kind) for kind in udf.argument_types]
     con.create_function(udf.name, udf, types, con.sqltype(udf.result_type), **options)

@@ -21,7 +21,7 @@ CREATE MACRO coin_affinity(
         FROM _coin_pair_counts(
             'lines', weighted := weight IS NOT NULL, classed := across IS NOT NULL, per := per, focus := focus,
             directed := directed, min_count := min_count, min_item_count := min_item_count, max_items := max_items,
-            max_pairs := max_pairs
+            max_pairs := max_pairs, counter := '_coin_kernel_joint_counts'
         )
     )
     FROM _coin_affinity_pairs(

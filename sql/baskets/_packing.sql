@@ -7,7 +7,8 @@ CREATE MACRO _coin_choose_join(baskets, numbered_items, per) AS TABLE
         SELECT grp, count(*) AS n, sum(pow(size, 2)) AS cost FROM query_table(baskets) GROUP BY grp
     ),
     group_costs AS (
-        SELECT b.cost AS sparse, sum(i.unobserved_lines) AS unobserved_lines,
+        SELECT b.cost AS sparse, sum(i.unobserved_lines) AS unobserved_lines, sum(i.present_lines) AS cells,
+            count(*) AS items,
             2 * ceil(b.n / 64) * pow(sum(1 - pow(1 - least(i.present_lines / b.n, 1), least(b.n, 64))), 2) AS packed
         FROM query_table(numbered_items) AS i
         JOIN basket_costs AS b ON _coin_same_group(per, i.grp, b.grp)
@@ -17,7 +18,7 @@ CREATE MACRO _coin_choose_join(baskets, numbered_items, per) AS TABLE
         WHEN sum(unobserved_lines) > 0 THEN 'general'
         WHEN sum(packed) < sum(sparse) THEN 'packed'
         ELSE 'sparse'
-    END AS kind
+    END AS kind, sum(cells) AS cells, sum(sparse) / 2 AS meetings, sum(pow(items, 2)) / 2 AS pairs
     FROM group_costs;
 
 -- As _coin_summed_cells, where a block is 64 baskets if the join is packed, and `bits` marks those with the item.
@@ -44,8 +45,8 @@ CREATE MACRO _coin_coded_cells(lines, baskets, numbered_items, chosen_join, per)
     SELECT block, id, bits, coalesce(bit_count(bits), 0)::BIGINT AS amount, (bits IS NULL)::BIGINT AS unobserved
     FROM words;
 
--- As _coin_joint_counts, by the chosen join. The other two read nothing.
-CREATE MACRO _coin_coded_joint_counts(cells, chosen_join, per) AS TABLE
+-- As _coin_joint_counts, by the chosen join. The other two read nothing. Pairs below min_count may be left out.
+CREATE MACRO _coin_coded_joint_counts(cells, chosen_join, per, min_count) AS TABLE
     WITH sparse_cells AS MATERIALIZED (
         -- In order, so that a basket's rows lie together in the join's hash table.
         SELECT block, id, in_focus FROM query_table(cells)

@@ -38,8 +38,9 @@ CREATE MACRO _coin_by_sums(has_amounts) AS
 
 -- From lines to a row a pair: grp, item_a, item_b, n_ab, n_a, n_b, n, both_in_focus, and `family`: how many pairs the
 -- group's kept items form, shown or not. Steps that the options do not choose are never bound.
+-- `counter` names the macro that counts coded cells, so that one which needs Python is stored in no file.
 CREATE MACRO _coin_count_pairs(
-    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs
+    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs, counter
 ) AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := _coin_by_sums(weighted OR quantities))),
@@ -66,7 +67,12 @@ CREATE MACRO _coin_count_pairs(
     allowed_cells AS NOT MATERIALIZED (FROM kept_cells WHERE (SELECT allowed FROM guard)),
     allowed_margins AS (FROM margins WHERE (SELECT allowed FROM guard)),
     summed_joint AS (FROM _coin_joint_counts('allowed_cells', per := per)),
-    coded_joint AS (FROM _coin_coded_joint_counts('allowed_cells', 'chosen_join', per := per)),
+    coded_joint AS (
+        FROM query(format(
+            'FROM {}(''allowed_cells'', ''chosen_join'', per := {}, min_count := {})',
+            counter, CASE WHEN per IS NULL THEN 'NULL' ELSE 'true' END, coalesce(try_cast(min_count AS DOUBLE), 0)
+        ))
+    ),
     joint AS (
         FROM query_table(CASE WHEN _coin_by_sums(weighted OR quantities) THEN 'summed_joint' ELSE 'coded_joint' END)
     ),
@@ -86,13 +92,15 @@ CREATE MACRO _coin_count_pairs(
 --   min_count N: Least number of baskets with both items; 0 adds pairs that never meet.
 --   directed: Both orders of each pair.
 CREATE MACRO _coin_pair_counts(
-    lines, weighted, classed, per, focus, directed, min_count, min_item_count, max_items, max_pairs, quantities := false
+    lines, weighted, classed, per, focus, directed, min_count, min_item_count, max_items, max_pairs,
+    quantities := false, counter := '_coin_coded_joint_counts'
 ) AS TABLE
     WITH one_way AS (
         SELECT *, false AS is_mirror
         FROM _coin_count_pairs(
             lines, weighted := weighted, quantities := quantities, classed := classed, per := per, focus := focus,
-            min_count := min_count, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
+            min_count := min_count, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
+            counter := counter
         )
     ),
     both_ways AS (FROM _coin_mirrored('one_way', directed := directed)),
@@ -122,7 +130,7 @@ AS TABLE
         FROM _coin_count_pairs(
             CASE WHEN may_have_gaps THEN 'whole_lines' ELSE lines END, weighted := false, quantities := false,
             classed := classed, per := per, focus := focus, min_count := 1, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs
+            max_items := max_items, max_pairs := max_pairs, counter := '_coin_kernel_joint_counts'
         )
     ),
     met_or_all AS (
@@ -130,7 +138,8 @@ AS TABLE
         UNION ALL
         FROM _coin_count_pairs(
             'gappy_lines', weighted := false, quantities := false, classed := classed, per := per, focus := focus,
-            min_count := 0, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
+            min_count := 0, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
+            counter := '_coin_coded_joint_counts'
         )
     )
     FROM query_table(

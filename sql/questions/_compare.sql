@@ -49,7 +49,8 @@ CREATE MACRO _coin_counts_in_both(
     every_pair AS (
         SELECT item_a, item_b FROM _coin_count_pairs(
             'one_of_each', weighted := false, quantities := false, classed := classed, per := NULL, focus := focus,
-            min_count := 0, min_item_count := 0, max_items := NULL, max_pairs := max_pairs
+            min_count := 0, min_item_count := 0, max_items := NULL, max_pairs := max_pairs,
+            counter := '_coin_coded_joint_counts'
         )
     ),
     totals AS (SELECT grp, count(DISTINCT basket) AS total FROM query_table(lines) GROUP BY grp)

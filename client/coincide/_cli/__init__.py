@@ -1,5 +1,7 @@
 """The `coincide` command."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -10,14 +12,6 @@ import coincide
 from coincide._cli import alpha, baskets, demo, eca, inspect, network, query, report, serve, stored, terminal
 from coincide._cli.flags import Command, Repeats, with_limits
 
-app = typer.Typer(
-    help="Find what occurs together, and whether it is more than chance. Start with: coincide demo",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
 _COMMANDS: tuple[Command, ...] = (
     demo.demo,
     report.report,
@@ -31,8 +25,6 @@ _COMMANDS: tuple[Command, ...] = (
     stored.view,
     serve.serve,
 )
-for command in _COMMANDS:
-    app.command(cls=Repeats)(with_limits(command))
 
 
 def _print_version(wanted: bool) -> None:
@@ -41,18 +33,36 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _start(
     version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
 ) -> None:
     terminal.show_notes()
 
 
+def application(only: str | None = None) -> typer.Typer:
+    """With `only` that command, if there is one of the name: building the flags of all takes a tenth of a second."""
+    app = typer.Typer(
+        help="Find what occurs together, and whether it is more than chance. Start with: coincide demo",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_start)
+    for command in [command for command in _COMMANDS if command.__name__ == only] or _COMMANDS:
+        app.command(cls=Repeats)(with_limits(command))
+    return app
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and Ctrl-C with 130."""
     terminal.use_utf8()
+    if arguments is None:  # a process of our own. Most objects come from imports, and need no looking through
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
-        app(arguments, prog_name="coincide")
+        application("".join((sys.argv[1:] if arguments is None else arguments)[:1]))(arguments, prog_name="coincide")
     except coincide.CoincideError as error:
         terminal.report("Error", str(error))
         sys.exit(2)

@@ -17,7 +17,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from coincide._base.errors import CoincideError, translated, unknown
 from coincide._base.sql import identifier
-from coincide._engines.connection import ensure_loaded, in_transaction, rows, workspace
+from coincide._engines.connection import ensure_loaded, in_transaction, provide, rows, workspace
 from coincide._engines.local import DuckDB
 
 if TYPE_CHECKING:
@@ -59,6 +59,7 @@ class Borrowed(DuckDB):
 
     def read(self, query: str) -> str:
         """On a connection of ours, where a failure aborts no transaction."""
+        provide(query)
         with workspace() as cursor, translated(query):
             return self.store(batches_of(cursor.sql(query)))
 
@@ -74,6 +75,9 @@ class Borrowed(DuckDB):
             file.flush()
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         return self.register(pa.ipc.open_stream(pa.py_buffer(mapped)).read_all())
+
+    def _provide(self, sql: str | None) -> None:
+        """Their connection has every function already."""
 
     @contextmanager
     def _connection(self, query: str) -> Iterator[DuckDBPyConnection]:

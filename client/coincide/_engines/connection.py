@@ -1,6 +1,7 @@
 """DuckDB connections that have Coincide's functions."""
 
 import os
+import re
 import tempfile
 import time
 import uuid
@@ -18,7 +19,7 @@ from duckdb import DuckDBPyConnection
 import coincide_extension
 from coincide._base.errors import CoincideError, translated
 from coincide._base.sql import literal
-from coincide_extension._udfs import UDFS, register
+from coincide_extension._udfs import UDFS, create
 from coincide_sql import _macros
 
 _T = TypeVar("_T")
@@ -125,18 +126,45 @@ def in_transaction(con: DuckDBPyConnection) -> bool:
 
 
 def workspace() -> DuckDBPyConnection:
-    """A cursor on a database in memory that holds the macros itself, so that it needs no loading."""
+    """A cursor on a database in memory that holds the macros itself, once `provide` has made them."""
     with _OPENING:
-        return _workspace(os.getpid()).cursor()
+        return _workspace(os.getpid()).con.cursor()
+
+
+class _Workspace:
+    def __init__(self) -> None:
+        self.con = duckdb.connect(config={"temp_directory": _spill_folder(), **NO_DOWNLOADS, **LIMITS})
+        self.lacks = {*_macros(), *(udf.name for udf in UDFS)}
 
 
 @cache
-def _workspace(process: int) -> DuckDBPyConnection:
+def _workspace(process: int) -> _Workspace:
     """A fork gets its own."""
-    con = duckdb.connect(config={"temp_directory": _spill_folder(), **NO_DOWNLOADS, **LIMITS})
-    register(con)
-    con.execute("".join(macro.statements(temporary=False) for macro in _macros().values()))
-    return con
+    return _Workspace()
+
+
+def provide(query: str | None) -> None:
+    """Create in the workspace the macros and UDFs that a query may call, or with None all. A command needs few."""
+    with _OPENING:
+        own = _workspace(os.getpid())
+        if wanted := own.lacks and own.lacks & (own.lacks if query is None else _needed_by(query)):
+            for udf in (udf for udf in UDFS if udf.name in wanted):
+                create(own.con, udf)
+                own.lacks.remove(udf.name)
+            macros = (macro for name, macro in _macros().items() if name in wanted)
+            own.con.execute("".join(m.statements(temporary=False, comment=m.name[0] != "_") for m in macros))
+            own.lacks -= wanted
+
+
+def _needed_by(query: str) -> set[str]:
+    names = set(re.findall(r"_?coin_\w+", query.lower()))
+    reached = [macro for name in names & _macros().keys() for macro in _macros()[name].reach]
+    if any(macro.name == "_coin_measure_sql" for macro in reached):  # which puts a macro's name together
+        words = re.findall(r"'(\w+)'", query + "".join(m.definition for m in reached if m.is_table))
+        measures = {f"coin_{word}" for word in words} | {"coin_lift", "coin_leverage", "coin_pmi"}
+        scalars = [macro for name, macro in _macros().items() if not macro.is_table and name[0] != "_"]
+        reached += [m for one in scalars if one.name in measures or "coin_metrics" in names for m in one.reach]
+    return names | {name for macro in reached for name in (macro.name, *macro.calls)}
 
 
 def rows(con: DuckDBPyConnection, sql: str) -> list[tuple[Any, ...]]:

@@ -19,7 +19,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from coincide._base.errors import translated
 from coincide._base.sql import temporary_name
-from coincide._engines.connection import rows, workspace
+from coincide._engines.connection import provide, rows, workspace
 from coincide_extension._stopping import stop
 
 if TYPE_CHECKING:
@@ -52,6 +52,7 @@ class DuckDB:
 
     def run(self, query: str) -> DuckDBPyRelation:
         """Run a query now, so that bad data raises here and each later look at the result is free."""
+        self._provide(None)  # the user may go on from the result with any function
         with self._ready(query) as (con, sql):
             if hasattr(DuckDBPyRelation, "materialize"):
                 return con.sql(sql).materialize()
@@ -105,6 +106,9 @@ class DuckDB:
             del self._arrows[part]
         return name
 
+    def _provide(self, sql: str | None) -> None:
+        provide(sql)
+
     @contextmanager
     def _connection(self, query: str) -> Iterator[DuckDBPyConnection]:
         if not hasattr(self._thread, "cursor"):
@@ -118,6 +122,7 @@ class DuckDB:
         views = ", ".join(f"{n} AS NOT MATERIALIZED ({self._views[n]}\n)" for n in names if n in self._views)
         sql = re.sub(r"\A\s*(WITH\b)?", lambda own: f"WITH {views}{',' * bool(own[1])} ", query) if views else query
         arrows = [name for name in names if name in self._arrows]
+        self._provide(sql)
         with self._connection(query) as con, translated(sql):
             _BUSY.add(con)
             try:

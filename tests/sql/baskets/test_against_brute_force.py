@@ -99,7 +99,7 @@ def test_each_join_is_chosen_for_its_data_and_counts_alike(con, kind):
     chosen = con.execute("""
         WITH l AS (FROM _coin_lines('random_lines', 'basket', 'item', NULL, NULL, 'seen', 'pairwise', NULL)),
         b AS (FROM _coin_baskets('l', false)), i AS (FROM _coin_numbered_items('l', NULL))
-        FROM _coin_choose_join('b', 'i', NULL)
+        SELECT kind FROM _coin_choose_join('b', 'i', NULL)
     """).fetchall()
     assert chosen == [(kind,)]
     rows = records(con, "FROM coin_counts('random_lines', present := 'seen', max_items := 30)")

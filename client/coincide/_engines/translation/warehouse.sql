@@ -59,7 +59,7 @@ CREATE MACRO _coin_leads(focus, item_a, item_b) AS
 -- It reads the table five times: each side of the self-join, each side's margins, and the totals. Where only pairs
 -- that meet are wanted, the margins join first, and so keep rare items out of the self-join.
 CREATE MACRO _coin_count_pairs(
-    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs
+    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs, counter
 ) AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := weighted)),

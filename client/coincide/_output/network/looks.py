@@ -23,13 +23,13 @@ def community_names(network: Graph) -> dict[int, str]:
 
 
 def is_apart(links: pd.DataFrame) -> Any:
-    """For each link, whether its items meet less often than chance would have it."""
-    for column, neutral in (("n_ab", "expected"), ("lift", 1), ("alpha", 0)):
-        if all(
-            name in links and links[name].dtype.kind in "iuf" for name in (column, neutral) if isinstance(name, str)
-        ):
-            return (links[column] < links.get(neutral, neutral)).to_numpy(bool, na_value=False)
-    return np.zeros(len(links), bool)
+    """For each link, whether it means avoidance. Among other links, a shortfall that is mere noise does not."""
+    numbers = {name: links[name].to_numpy(float, na_value=np.nan) for name in links if links[name].dtype.kind in "iuf"}
+    if not {"n_ab", "expected"} <= numbers.keys():
+        return numbers["lift"] < 1 if "lift" in numbers else numbers.get("alpha", np.zeros(len(links))) < 0
+    shortfall = numbers["expected"] - numbers["n_ab"]
+    is_clear = (numbers["n_ab"] == 0) | (shortfall**2 > 4 * numbers["expected"]) | (numbers.get("p_value", 1) <= 0.05)
+    return (shortfall > 0) & (is_clear | (shortfall > 0).all())
 
 
 def opening(nodes: int, links: int) -> int | None:

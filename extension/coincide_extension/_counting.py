@@ -1,0 +1,73 @@
+"""Counts the pairs of sparse baskets: for each item in turn, one dense array of counters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coincide_extension._arrays import Codes, Integers, Lists, as_lists
+from coincide_extension._handover import leave, taken
+from coincide_extension._jit import kernel, prefetch
+from coincide_extension._packed import gathered, tidy, transposed
+from coincide_extension._stopping import STOPS, check
+
+_PAUSE = 50_000_000  # cells to read before Python has a turn
+_AHEAD = 8  # baskets
+
+
+class _Cells(NamedTuple):
+    starts: Codes
+    items: Codes  # rising within a basket
+    item_starts: Codes
+    baskets: Codes
+
+
+def plan(baskets: Lists, items: Lists, seconds: Lists, parts: Integers) -> Integers:
+    """For one row of cells, the ticket that `count` takes. The `seconds` are items that come first in no pair."""
+    starts, members = gathered(baskets[1], items[1], baskets[1].max() + 1)
+    members = members[: tidy(starts, members)]
+    cells = _Cells(starts, members, *transposed(starts, members, members.max() + 1))
+    firsts = np.setdiff1d(np.flatnonzero(np.diff(cells.item_starts)), seconds[1], assume_unique=True)
+    return np.array([leave((cells, [firsts[part :: parts[0]].copy() for part in range(parts[0])]), parts[0])])
+
+
+@kernel
+def _count(cells: _Cells, firsts: Integers, least: int, tally: Codes, seen: Codes, out: Codes) -> tuple[int, int]:
+    """Go on until `out` may be too short, or a pause is due. Gives how many items are done, and the pairs written."""
+    starts, items, item_starts, baskets = cells
+    done = written = work = 0
+    while done < len(firsts) and written + len(tally) <= out.shape[1] and work < _PAUSE:
+        first, met, end = firsts[done], 0, item_starts[firsts[done] + 1]
+        for place in range(item_starts[first], end):
+            if place + 2 * _AHEAD < len(baskets):
+                prefetch(starts, baskets[place + 2 * _AHEAD])
+                prefetch(items, starts[baskets[place + _AHEAD] + 1] - 4)
+            cell = starts[baskets[place] + 1] - 1
+            while items[np.uint64(cell)] > first:
+                second = items[np.uint64(cell)]
+                seen[np.uint64(met)] = second
+                met += tally[np.uint64(second)] == 0
+                tally[np.uint64(second)] += 1
+                cell, work = cell - 1, work + 1
+        for other in seen[:met]:
+            out[0, written], out[1, written], out[2, written] = first, other, tally[other]
+            written += tally[other] >= least
+            tally[other] = 0
+        done += 1
+    return done, written
+
+
+def count(tickets: Integers, least: Integers, parts: Integers) -> Lists:
+    """For each part, the pairs that reach the least count: both items, and that count."""
+    noted, rows = STOPS[0], []
+    for ticket, own_least, part in zip(tickets, least, parts, strict=True):
+        with taken(ticket) as (cells, shares):
+            tally, seen = np.zeros((2, len(cells.item_starts)), np.int32)
+            firsts, out = shares[part], np.empty((3, (1 << 18) + len(tally)), np.int32)
+            found = [out[:, :0]]
+            while len(firsts):
+                check(noted)
+                done, written = _count(cells, firsts, own_least, tally, seen, out)
+                found.append(out[:, :written].copy())
+                firsts = firsts[done:]
+            rows.append(tuple(np.concatenate(found, axis=1)))
+    return as_lists(rows)
