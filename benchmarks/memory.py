@@ -22,7 +22,9 @@ def run() -> Iterator[Row]:
         for name, query in CASES.items():
             duckdb.execute(f"COPY ({query}) TO '{lines}'")
             command = ["pairs", lines, "--memory-limit", "2GB", "-o", result]
-            seconds, megabytes = in_new_process(f"from coincide._cli import main\ntry: main({command!r})\nexcept SystemExit as end: assert not end.code")
+            seconds, megabytes = in_new_process(
+                f"from coincide._cli import main\ntry: main({command!r})\nexcept SystemExit as end: assert not end.code"
+            )
             [(pairs,)] = duckdb.execute(f"SELECT count(*) FROM '{result}'").fetchall()
             work = f"`pairs -o pairs.parquet --memory-limit 2GB`, {name}: {pairs:,} pairs"
             yield figure(work, f"{megabytes:,.0f} MB, {seconds:.0f} s", "below 3 GB", megabytes * 2**20 < 3e9)

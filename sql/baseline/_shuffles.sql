@@ -44,7 +44,8 @@ CREATE MACRO _coin_shuffle_tests(counts, lines, per, alternative, reps, seed) AS
     ),
     tallies AS (
         SELECT tally.id_a, tally.id_b, sum(tally.total)::DOUBLE / reps AS mean,
-            _coin_monte_carlo_p(sum(tally.as_high), reps) AS p_high, _coin_monte_carlo_p(sum(tally.as_low), reps) AS p_low
+            _coin_monte_carlo_p(sum(tally.as_high), reps) AS p_high,
+            _coin_monte_carlo_p(sum(tally.as_low), reps) AS p_low
         FROM chains
         GROUP BY ALL
     )

@@ -73,7 +73,8 @@ CREATE MACRO _coin_crowding(lines) AS TABLE
         SELECT grp, basket, item, bool_or(present) AS present FROM query_table(lines) GROUP BY grp, basket, item
     ),
     sizes AS (
-        SELECT grp, count(CASE WHEN present THEN item END) AS size, count(CASE WHEN present IS NULL THEN item END) AS gaps
+        SELECT grp, count(CASE WHEN present THEN item END) AS size,
+            count(CASE WHEN present IS NULL THEN item END) AS gaps
         FROM cells
         GROUP BY grp, basket
     ),

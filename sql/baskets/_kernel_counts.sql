@@ -1,6 +1,7 @@
 -- The memory_limit, in bytes.
 CREATE MACRO _coin_memory_limit() AS
-    try_cast(split_part(system.main.current_setting('memory_limit'), ' ', 1) AS DOUBLE) * pow(1024, coalesce(list_position(
+    try_cast(split_part(system.main.current_setting('memory_limit'), ' ', 1) AS DOUBLE)
+    * pow(1024, coalesce(list_position(
         ['KiB', 'MiB', 'GiB', 'TiB', 'PiB'], split_part(system.main.current_setting('memory_limit'), ' ', 2)
     ), 0));
 
@@ -22,7 +23,9 @@ CREATE MACRO _coin_kernel_joint_counts(cells, chosen_join, per, min_count) AS TA
         FROM own_cells
     ),
     parts AS (
-        SELECT unnest(_coin_udf_count_pairs((SELECT ticket FROM planned), least(ceil(min_count), 1e18)::BIGINT, part)) AS pair
+        SELECT unnest(_coin_udf_count_pairs(
+            (SELECT ticket FROM planned), least(ceil(min_count), 1e18)::BIGINT, part
+        )) AS pair
         FROM _coin_parts_of_work(_coin_part_count())
     )
     SELECT pair.id_a, pair.id_b, pair.n_ab::BIGINT AS n_ab, 0 AS lost_a, 0 AS lost_b, 0 AS both_unobserved FROM parts

@@ -32,7 +32,9 @@ CREATE MACRO _coin_counts_in_both(
     pooled AS (SELECT true AS grp, item, sum(n_item) AS n_item, sum(n) AS n FROM by_side GROUP BY item),
     frequent AS (FROM _coin_frequent_items('pooled', min_item_count := min_item_count, max_items := max_items)),
     pooled_lines AS (SELECT true AS grp, item, present, class FROM query_table(lines)),
-    items AS MATERIALIZED (FROM _coin_pairable_items('frequent', 'pooled_lines', classed := classed, per := NULL, focus := focus)),
+    items AS MATERIALIZED (
+        FROM _coin_pairable_items('frequent', 'pooled_lines', classed := classed, per := NULL, focus := focus)
+    ),
     kept_lines AS MATERIALIZED (
         SELECT l.grp, l.basket, i.item, l.weight, l.quantity, l.class, l.present
         FROM query_table(lines) AS l LEFT JOIN (FROM items WHERE n_item >= min_count) AS i ON l.item = i.item

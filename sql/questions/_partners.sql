@@ -28,8 +28,8 @@ CREATE MACRO _coin_pairs_apart(tables, items, known, classed, per, max_pairs) AS
     ),
     guard AS (
         SELECT CASE WHEN pairs > max_pairs THEN error(
-            'Up to ' || pairs::BIGINT::VARCHAR || ' pairs could result, more than max_pairs. Lower max_q, or narrow the '
-            || 'analysis with min_item_count or max_items.'
+            'Up to ' || pairs::BIGINT::VARCHAR || ' pairs could result, more than max_pairs. Lower max_q, or narrow '
+            || 'the analysis with min_item_count or max_items.'
         ) ELSE true END AS allowed
         FROM bound
     ),
@@ -46,7 +46,8 @@ CREATE MACRO _coin_pairs_apart(tables, items, known, classed, per, max_pairs) AS
     )
     SELECT f.grp, f.item_a, f.item_b, 0 AS n_ab, f.n_a, f.n_b, f.n, f.family, false AS is_mirror
     FROM formed AS f
-    ANTI JOIN query_table(known) AS k ON f.grp IS NOT DISTINCT FROM k.grp AND f.item_a = k.item_a AND f.item_b = k.item_b;
+    ANTI JOIN query_table(known) AS k
+        ON f.grp IS NOT DISTINCT FROM k.grp AND f.item_a = k.item_a AND f.item_b = k.item_b;
 
 -- A row for each pair and relation that reaches max_q.
 --
@@ -64,7 +65,9 @@ CREATE MACRO _coin_partner_tests(
         )
     ),
     counted AS (
-        FROM _coin_count_items(lines, weighted := false, per := per, min_item_count := min_item_count, max_items := max_items)
+        FROM _coin_count_items(
+            lines, weighted := false, per := per, min_item_count := min_item_count, max_items := max_items
+        )
     ),
     items AS MATERIALIZED (
         FROM _coin_pairable_items('counted', lines, classed := classed, per := per, focus := focus)
@@ -93,7 +96,9 @@ CREATE MACRO _coin_partner_tests(
     ),
     telling_zeros AS (FROM lower_tails WHERE tests = 0 AND pow(10, log10_p) <= max_q),
     never_met AS MATERIALIZED (
-        FROM _coin_pairs_apart('telling_zeros', 'items', 'known', classed := classed, per := per, max_pairs := max_pairs)
+        FROM _coin_pairs_apart(
+            'telling_zeros', 'items', 'known', classed := classed, per := per, max_pairs := max_pairs
+        )
     ),
     every_lower_tail AS (
         SELECT grp, n_ab, n_rarer, n_commoner, n, family, tests, _expected, log10_p FROM lower_tails

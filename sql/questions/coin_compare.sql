@@ -40,7 +40,9 @@ CREATE MACRO coin_compare(
     ),
     shown AS (FROM _coin_mirrored('counts', directed := directed)),
     changes AS (
-        FROM _coin_changes('shown', 'lines', baseline := _coin_usual_baseline(baseline, false), level := level, cap := cap)
+        FROM _coin_changes(
+            'shown', 'lines', baseline := _coin_usual_baseline(baseline, false), level := level, cap := cap
+        )
     ),
     adjusted AS (FROM _coin_adjusted('changes', adjust := adjust))
     FROM _coin_result('adjusted', NULL,
@@ -51,6 +53,6 @@ CREATE MACRO coin_compare(
         )
         || _coin_require_at_least('min_count', min_count, 0) || _coin_require_level(level) || _coin_require_cap(cap)
         || _coin_require_choice('directed', directed, ['true', 'false'])
-        || 'item_a, item_b, n_ab_1, n_a_1, n_b_1, n_1, n_ab_2, n_a_2, n_b_2, n_2, alpha_1, alpha_2, change, change_low, '
-        || 'change_high, p_value, log10_p, q_value'
+        || 'item_a, item_b, n_ab_1, n_a_1, n_b_1, n_1, n_ab_2, n_a_2, n_b_2, n_2, alpha_1, alpha_2, change, '
+        || 'change_low, change_high, p_value, log10_p, q_value'
     );

@@ -42,7 +42,8 @@ CREATE MACRO coin_rules(
 
 -- coin_rules, from all frequent sets as codes.
 CREATE MACRO _coin_described_rules(
-    mined, baskets, per, min_count, min_support, min_size, max_size, max_sets, min_confidence, redundant, measures, focus
+    mined, baskets, per, min_count, min_support, min_size, max_size, max_sets, min_confidence, redundant, measures,
+    focus
 ) AS TABLE
     WITH lattice AS (SELECT list(codes) AS sets, list(n_set) AS counts FROM query_table(mined)),
     found AS (

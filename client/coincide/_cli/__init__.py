@@ -1,7 +1,5 @@
 """The `coincide` command."""
 
-import atexit
-import gc
 import os
 import sys
 from typing import Annotated
@@ -9,7 +7,7 @@ from typing import Annotated
 import typer
 
 import coincide
-from coincide._cli import alpha, baskets, demo, eca, inspect, network, query, report, serve, stored, terminal
+from coincide._cli import alpha, baskets, demo, eca, inspect, network, process, query, report, serve, stored, terminal
 from coincide._cli.flags import Command, Repeats, with_limits
 
 _COMMANDS: tuple[Command, ...] = (
@@ -58,11 +56,10 @@ def application(only: str | None = None) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and Ctrl-C with 130."""
     terminal.use_utf8()
-    if arguments is None:  # a process of our own. Most objects come from imports, and need no looking through
-        gc.set_threshold(200_000)
-        atexit.register(gc.freeze)
+    if arguments is None:
+        process.hasten(arguments := sys.argv[1:])
     try:
-        application("".join((sys.argv[1:] if arguments is None else arguments)[:1]))(arguments, prog_name="coincide")
+        application("".join(arguments[:1]))(arguments, prog_name="coincide")
     except coincide.CoincideError as error:
         terminal.report("Error", str(error))
         sys.exit(2)

@@ -8,13 +8,13 @@ import threading
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
 from functools import cache, partial
 from typing import Any, TypeVar
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -120,13 +120,9 @@ def with_progress(work: Callable[[], _T]) -> _T:
 
     worker = threading.Thread(target=run, daemon=True)
     worker.start()
-    # DuckDB cannot tell how far a self-join has come, so the bar shows activity and time, not a share.
-    columns = TextColumn("Working (Ctrl-C stops)"), BarColumn(), TimeElapsedColumn()
-    bar = Progress(*columns, console=_stderr, transient=True, redirect_stdout=False, disable=not _stderr.is_terminal)
-    bar.add_task("", total=None)
     try:
         if not finished.wait(1):
-            with bar:
+            with _progress_bar():
                 while not finished.wait(0.1):
                     pass
     except KeyboardInterrupt:
@@ -137,3 +133,15 @@ def with_progress(work: Callable[[], _T]) -> _T:
     finally:
         worker.join()  # it closes its cursor as it ends, and Python would abort if it exited meanwhile
     return outcome.result()
+
+
+def _progress_bar() -> AbstractContextManager[Any]:
+    """DuckDB cannot tell how far a self-join has come, so it shows activity and time, not a share."""
+    if not _stderr.is_terminal:
+        return nullcontext()
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("Working (Ctrl-C stops)"), BarColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=_stderr, transient=True, redirect_stdout=False)
+    bar.add_task("", total=None)
+    return bar

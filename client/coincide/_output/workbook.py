@@ -77,7 +77,7 @@ def _write(sheet: Any, row: int, place: int, value: Any, formats: dict[Any, Any]
     is_exact = (
         isinstance(value, int | Decimal)
         and len(Decimal(value).normalize().as_tuple().digits) <= 15
-        and abs(value) < 1e15
+        and -1e15 < value < 1e15
     )
     if is_exact or (isinstance(value, float) and math.isfinite(value)):
         is_small = isinstance(value, float) and 0 < abs(value) < 0.001

@@ -47,3 +47,16 @@ def test_pipes_are_utf8_whatever_the_code_page(tmp_path):
     assert "żółć" in start_command("counts", path, **options).communicate()[0]
     piped = start_command("sql", "-", stdin=-1, **options)
     assert piped.communicate("\ufeffSELECT length('żółć') AS n")[0].split()[-1] == "4"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "pairs {} --measures zhang,count_interval,probable_degree --baseline basket_size --where coin_dice(1,2,3,9)>0",
+        "rules {} --min-count 90 --measures conviction",
+        "network {} --where yule>0.8 --link-color alpha",
+    ],
+)
+def test_a_new_process_makes_the_functions_that_its_command_calls(cli, orders, command):
+    words = [*command.format(orders).split(), "--format", "csv"]
+    assert start_command(*words).communicate()[0] == cli(*words).out != ""

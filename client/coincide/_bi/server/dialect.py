@@ -84,9 +84,9 @@ def _replacement(node: Node, catalog: Catalog, backend: Backend) -> tuple[str, *
             return (literal(schemas[0]),)
         case ("current_schemas", 1):
             return f"CASE WHEN $1 THEN {literal(['pg_catalog', *schemas])} ELSE {literal(schemas)} END", *parts
-        case ("current_setting", 1 | 2) if (asked := string_of(parts[0])) is None or len(parts) == 2:
+        case ("current_setting", 1 | 2) if last is None or len(parts) == 2:
             known = ", ".join(f"{literal(key)}: {literal(text)}" for key, text in settings.values.items())
             return f"(MAP {{{known}}})[lower($1)]", parts[0]
-        case ("current_setting", 1) if str(asked).lower() in settings.values:
-            return (literal(settings.values[str(asked).lower()]),)
+        case ("current_setting", 1) if str(last).lower() in settings.values:
+            return (literal(settings.values[str(last).lower()]),)
     return None

@@ -140,7 +140,7 @@ class Queries:
 
     def fetch(self, result: Result, limit: float) -> Iterator[pa.RecordBatch]:
         """Up to `limit` rows. The result is closed once it has no more."""
-        self._use(result.lease and result.lease.cursor)
+        self._use(result.lease.cursor if result.lease else None)
         while limit > 0 and result.lease:
             self._check()
             batch = result.left or next(result.reader, None)

@@ -68,7 +68,7 @@ def _translate(tree: Node) -> str:
         select.set("expressions", [_named(output) for output in select.expressions])
     if isinstance(tree, exp.Query) and _is_empty(tree) and not tree.find(exp.Parameter):
         nulls = [exp.alias_(exp.cast(exp.null(), "TEXT"), name or "?column?", quoted=True) for name in _names(tree)]
-        return exp.select(*nulls).where("false").sql("duckdb")
+        return str(exp.select(*nulls).where("false").sql("duckdb"))
     for node in reversed(list(tree.dfs())):  # children first
         if (new := _replacement(node)) is not None:
             node.replace(new)
@@ -76,7 +76,7 @@ def _translate(tree: Node) -> str:
         if isinstance(vector := output.unalias(), exp.Column) and vector.name in _FROM_ZERO:  # shown as "1 2"
             text = exp.Anonymous(this="array_to_string", expressions=[vector.copy(), exp.Literal.string(" ")])
             output.replace(exp.alias_(text, output.alias_or_name, quoted=True))
-    return tree.sql("duckdb")
+    return str(tree.sql("duckdb"))
 
 
 def _names(query: exp.Query) -> list[str]:

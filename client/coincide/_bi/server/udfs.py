@@ -13,8 +13,8 @@ from coincide._bi.server.activity import Activity
 
 def register(con: DuckDBPyConnection, activity: Activity) -> None:
     def create(name: str, function: Callable[..., Any], types: str, **options: Any) -> None:
-        *arguments, result = map(con.sqltype, types.split())
-        con.create_function(f"_coin_server_{name}", function, arguments, result, **options)
+        kinds: list[Any] = [con.sqltype(kind) for kind in types.split()]
+        con.create_function(f"_coin_server_{name}", function, kinds[:-1], kinds[-1], **options)
 
     create("activity", activity.listing, "VARCHAR", side_effects=True)
     create("signal", activity.signal, "BIGINT BOOLEAN BOOLEAN", side_effects=True)

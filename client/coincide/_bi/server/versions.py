@@ -5,7 +5,8 @@ import logging
 import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
@@ -55,7 +56,7 @@ class Versions:
         self.activity = Activity()
         self._origin, self._stopping = origin, threading.Event()
         self._folder = tempfile.TemporaryDirectory(prefix="coincide-")
-        self._database: Callable[[Path, Path], Database] = lambda *at: Database(*at, user, self.activity, cache_bytes)
+        self._database = partial(Database, user=user, activity=self.activity, cache_bytes=cache_bytes)
         self._seen = self._stamp()
         self.current = self._open()
         # Formats results, which cannot be done on the cursor that is still streaming them.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from coincide._base.errors import CoincideError
 from coincide._output.graph import Graph
-from coincide._output.network.looks import community_names, is_apart, opening
+from coincide._output.looks import community_names, is_apart, opening
 
 _ENDS = ["source", "target"]
 _PLACE = ["x", "y", "pinned"]

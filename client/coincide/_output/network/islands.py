@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from coincide._output.network.looks import link_ranks
+from coincide._output.looks import link_ranks
 
 Points = NDArray[np.float64]
 
@@ -94,7 +94,7 @@ def _island(graph: igraph.Graph) -> Points:
     size = graph.vcount()
     if size <= 2:
         return np.array([[-0.6, 0.0], [0.6, 0.0]] if size == 2 else [[0.0, 0.0]])
-    strong = np.flatnonzero(link_ranks(graph.get_edgelist(), graph.es["weight"]) <= 4) if graph.ecount() else []
+    strong = np.flatnonzero(link_ranks(graph.get_edgelist(), graph.es["weight"] if graph.ecount() else []) <= 4)
     points = springs_with_gravity(graph.subgraph_edges(list(strong), delete_vertices=False))
     points -= points.mean(axis=0)
     distance = np.linalg.norm(points, axis=1) + 1e-9

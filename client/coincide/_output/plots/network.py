@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from coincide._output.graph import Graph
-from coincide._output.network.looks import community_names, is_apart, link_ranks, opening
+from coincide._output.looks import community_names, is_apart, link_ranks, opening
 from coincide._output.plots.canvas import GREY, RED, Figure, canvas, matplotlib, shortened
 
 _MOST_LABELS = 150
@@ -42,7 +42,7 @@ def picture(networks: dict[str, Graph], title: str | None) -> Figure:
         for axes, (name, network) in zip(panels, networks.items(), strict=False):
             few = _draw(axes, network, list(networks.values()))
             axes.set_title(name, fontsize=12)
-            thinned = few and f"Each node's {few} strongest links are drawn."
+            thinned = f"Each node's {few} strongest links are drawn." if few else None
             note = " ".join(filter(None, [network.message or network._manner.rule, thinned, network.note]))
             axes.text(0, -0.01, fill(note, 120), transform=axes.transAxes, color="dimgrey", va="top")
         figure.draw_without_rendering()  # labels are placed by where the panels end up

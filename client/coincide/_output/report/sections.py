@@ -87,8 +87,10 @@ def _bundles(found: Findings) -> str:
 
 
 def _changes(found: Findings) -> str:
-    if not (changes := found.changes) or isinstance(changes, str):
-        return _section("changes", "What changed", f"<p>{escape(changes)}</p>") if changes else ""
+    if (changes := found.changes) is None:
+        return ""
+    if isinstance(changes, str):
+        return _section("changes", "What changed", f"<p>{escape(changes)}</p>")
     groups = [f"{changes.column} is {name}" for name in changes.groups]
     chosen = sentences.varied(changes.surest, lambda row: (row.item_a, row.item_b))
     figures = (
