@@ -88,10 +88,15 @@ class _Macro:
     def needs_python(self) -> bool:
         return any(name.startswith(_UDF_PREFIX) for macro in self.reach for name in macro.calls)
 
-    def statements(self, *, temporary: bool, schema: str = "", comment: bool = True) -> str:
-        """The SQL that creates or replaces the macro and sets its comment. `schema` ends in a dot."""
+    def statements(self, *, temporary: bool, schema: str = "", stored: bool = False) -> str:
+        """The SQL that creates or replaces the macro and sets its comment, which a private one needs only if `stored`.
+
+        `schema` ends in a dot.
+        """
         text, kind = self.comment.replace("'", "''"), "TABLE " if self.is_table else ""
-        described = f"COMMENT ON MACRO {kind}{schema}{self.name} IS '{text}';\n" if comment else ""
+        described = (
+            f"COMMENT ON MACRO {kind}{schema}{self.name} IS '{text}';\n" if stored or self.name[0] != "_" else ""
+        )
         return f"CREATE OR REPLACE {'TEMP ' if temporary else ''}MACRO {schema}{self.definition};\n{described}"
 
 

@@ -9,12 +9,15 @@ from hypothesis import HealthCheck, Phase, settings
 import coincide_extension
 
 pytest.register_assert_rewrite("support")
+
+from support import examples  # noqa: E402
+
 settings.register_profile(
     "seeded",
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=50,
+    max_examples=examples(50),
     suppress_health_check=list(HealthCheck),
     phases=[Phase.explicit, Phase.generate],  # each example is a query, so shrinking would take minutes
 )

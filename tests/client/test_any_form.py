@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import coincide
+from support import examples
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 WORDS = ["tea", "jam", "whole milk", "rye", "crème", "salt, sea", "oats"]
@@ -53,7 +54,7 @@ def forms(baskets, random):
     yield list(zip(*table, strict=True)), {"transpose": True}
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.randoms(use_true_random=True))
 def test_the_same_counts_or_a_refusal(tmp_path_factory, random):
     baskets = [random.sample(WORDS, random.randint(1, 4)) for _ in range(random.randint(6, 30))]

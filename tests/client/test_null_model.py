@@ -8,6 +8,7 @@ from scipy.stats import chisquare
 
 import coincide
 from coincide_extension._curveball import trade_items
+from support import examples
 from support.brute_force import COLUMNS, order_lines
 
 
@@ -18,7 +19,7 @@ def cells(baskets, item="item", present="present"):
 
 
 @pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(order_lines())
 def test_margins_and_gaps_stay(lines):
     frame = pd.DataFrame(lines, columns=COLUMNS).astype({"seen": float, "item": "string", "shop": "string"})

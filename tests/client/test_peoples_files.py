@@ -219,3 +219,21 @@ def test_inspect_shows_the_reading(cli):
         "Commonest rye (3) tea (3) jam (2)",
     ):
         assert part in shown
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "n", "note"),
+    [
+        ("```csv\norder,item\n1,a\n1,b\n2,a\n```\n", "", 2, ""),
+        ("# Exported: today\n# By: us\na,b\na\nc,b,a\n", "", 3, "2 lines of comment"),
+        ("#tea,a,b\na\nc,b\n", "", 3, ""),
+        ("Values,,\na,b\na\nc,b,a\n", "", 4, "If it is a title"),
+        ("a,b,ok\na,ok\nb,ok\nc,a,ok\nc,ok\n", "--shape lists", 5, "end in 'ok'"),
+        ("order,item\n1,a\n1,b\n2,a.\n", "", 2, "'a' and 'a.'"),
+        ("order,item\n1,a\n1,b\n\uff11,a\n", "", 2, "'1' and '\uff11'"),
+    ],
+)
+def test_what_surrounds_the_data_is_skipped_or_noted(cli, tmp_path, text, flags, n, note):
+    (tmp_path / "f.csv").write_text(text, encoding="utf-8")
+    result = run(cli, f"f.csv {flags}", tmp_path)
+    assert pair_counts(result)["a + b"][3] == n and note in result.err

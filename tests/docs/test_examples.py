@@ -9,6 +9,7 @@ import pytest
 from nbclient import NotebookClient
 
 import coincide
+from support import thorough
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -45,7 +46,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("name", ["shop", "species", "events"])
+@pytest.mark.parametrize("name", [pytest.param("shop", marks=thorough), "species", "events"])
 def test_notebooks_run_and_show_tables_plots_and_networks(name, tmp_path):
     notebook = nbformat.read(ROOT / f"examples/{name}.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()

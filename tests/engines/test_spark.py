@@ -1,4 +1,3 @@
-import os
 import shutil
 
 import pandas as pd
@@ -6,12 +5,11 @@ import pyarrow as pa
 import pytest
 
 import coincide
+from support import thorough
 from support.parity import CASES, COLUMNS, assert_same, lines
 from support.spark import local_cluster
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
-# Each query costs Spark many seconds, so some run only in CI.
-thorough = pytest.mark.skipif(not os.environ.get("CI"), reason="slow; runs with CI=true")
 
 
 @pytest.fixture(scope="module")
@@ -46,9 +44,10 @@ def compare(both, method, *arguments, **options):
     [
         pytest.param("items", {"per": "store", "present": "qty"}, marks=thorough),
         pytest.param("occurrences", {"quantity": "qty"}, marks=thorough),
-        (
+        pytest.param(
             "pairs",
             {**CASES[1], "alternative": "two-sided", "measures": ["llr", "conditional_degree", "probable_degree"]},
+            marks=thorough,
         ),
         pytest.param("pairs", {**CASES[2], "adjust": "holm"}, marks=thorough),
         pytest.param("partners", {"max_q": 0.9, "per": "Store", "top": 2}, marks=thorough),
@@ -112,6 +111,7 @@ def steps():
     return frame.assign(day=[day.date() for day in pd.Timestamp("2020-01-01") + pd.to_timedelta(frame["t"], "D")])
 
 
+@thorough
 def test_time_steps_equal_duckdb(spark, steps):
     both = [coincide.events(data, time="day", event="hot") for data in (on_spark(spark, steps), steps)]
     compare(both, "eca", tolerance="2 days", lag=1, test="shuffle", reps=50)

@@ -1,4 +1,3 @@
-import os
 import re
 
 import pandas as pd
@@ -8,7 +7,7 @@ import sqlglot
 
 import coincide
 from coincide._engines.warehouse import DIALECTS
-from support import parse_csv
+from support import parse_csv, thorough
 from support.parity import CASES, COLUMNS, assert_same, lines
 from support.postgres import postgres, postgres_programs
 
@@ -43,7 +42,7 @@ ANALYSES = [
 ]
 
 
-@pytest.mark.skipif(not os.environ.get("CI"), reason="ZetaSQL takes a minute to start; runs with CI=true")
+@thorough  # ZetaSQL takes a minute to start
 @pytest.mark.parametrize(("analysis", "options"), ANALYSES)
 def test_zetasql_gives_duckdbs_answer(local, analysis, options):
     from support.bigquery import on_zetasql

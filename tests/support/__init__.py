@@ -2,10 +2,19 @@
 
 import csv
 import io
+import os
 import subprocess
 import sys
 
 import pyarrow as pa
+import pytest
+
+thorough = pytest.mark.skipif(not os.environ.get("CI"), reason="slow; runs with CI=true")
+
+
+def examples(count):
+    """For a property test: all in CI, and else a third."""
+    return count if os.environ.get("CI") else max(3, count // 3)
 
 
 def records(con, query, parameters=None):

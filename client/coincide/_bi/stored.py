@@ -156,5 +156,7 @@ def _install(con: DuckDBPyConnection, schema: str) -> list[str]:
     fingerprints = {name: _fingerprint(macro.comment) for name, macro in macros.items()}
     record = json.dumps({"format": _FORMAT, "version": VERSION, "macros": fingerprints})
     recorder = _Macro(_RECORD, "", _RECORD_COMMENT, f"{_RECORD}() AS {literal(record)}")
-    con.execute("".join(macro.statements(temporary=False, schema=schema) for macro in (*macros.values(), recorder)))
+    con.execute(
+        "".join(macro.statements(temporary=False, schema=schema, stored=True) for macro in (*macros.values(), recorder))
+    )
     return list(macros)

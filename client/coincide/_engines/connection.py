@@ -152,7 +152,7 @@ def provide(query: str | None) -> None:
                 create(own.con, udf)
                 own.lacks.remove(udf.name)
             macros = (macro for name, macro in _macros().items() if name in wanted)
-            own.con.execute("".join(m.statements(temporary=False, comment=m.name[0] != "_") for m in macros))
+            own.con.execute("".join(m.statements(temporary=False) for m in macros))
             own.lacks -= wanted
 
 

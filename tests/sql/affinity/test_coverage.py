@@ -6,8 +6,10 @@ from extension.by_definition import law, tables
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from support import examples
 
-@settings(max_examples=25)
+
+@settings(max_examples=examples(25))
 @given(tables(), st.sampled_from([0.5, 0.9, 0.95, 0.99]))
 @example((35, 50, 70, 150), 0.95)
 @example((0, 3, 3, 6), 0.9)

@@ -14,7 +14,7 @@ from scipy.stats import nchypergeom_fisher
 
 import coincide
 from coincide_extension._size_model import fit_group
-from support import records, store_baskets
+from support import examples, records, store_baskets
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 
@@ -86,13 +86,13 @@ def test_awkward_tables_against_enumeration(con, baskets):
     check_against_enumeration(con, baskets.split(","))
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(st.lists(st.sets(st.sampled_from("abcde"), min_size=1).map("".join), min_size=2, max_size=4))
 def test_random_tables_against_enumeration(con, baskets):
     check_against_enumeration(con, baskets)
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(st.integers(0, 10**6), st.sampled_from([0.03, 0.3, 3]))
 def test_nearly_nested_tables_converge(seed, noise):
     random = np.random.default_rng(seed)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
 from coincide._base.sql import call
-from support import brute_force, records
+from support import brute_force, examples, records
 from support.brute_force import DATA_OPTIONS, ITEM_CHOICES, PAIR_OPTIONS, order_lines, store_lines
 
 COUNTS = ("n_ab", "n_a", "n_b", "n")
@@ -25,7 +25,7 @@ def expected_pairs(lines, data, options):
     return {(g, *pair): t for g, baskets in groups.items() for pair, t in brute_force.pairs(baskets, **options).items()}
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(order_lines(), DATA_OPTIONS, PAIR_OPTIONS)
 def test_counts(con, lines, data, options):
     store_lines(con, lines)

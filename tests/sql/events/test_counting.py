@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import false_discovery_control
 
 from coincide._base.sql import call
-from support import records
+from support import examples, records
 from support.coincidences import analyse
 
 WINDOWS = st.fixed_dictionaries({"tolerance": st.integers(0, 5), "lag": st.integers(0, 4), "centered": st.booleans()})
@@ -50,7 +50,7 @@ def store_steps(con, sites):
     con.register("steps_in", pd.DataFrame(rows + rows[:3], columns=["site", "series", "time", "hot"]))
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(time_steps(), WINDOWS, st.sampled_from([None, "g"]), st.sampled_from([None, ["a", "c"]]))
 def test_time_steps(con, sites, window, condition, focus):
     store_steps(con, sites)

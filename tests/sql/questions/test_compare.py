@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import coincide
-from support import records
+from support import examples, records
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 COUNTS = ["n_ab", "n_a", "n_b", "n"]
@@ -44,7 +44,7 @@ CELLS = st.dictionaries(st.sampled_from("abcd"), st.sampled_from([True, True, Tr
 GROUP = st.lists(CELLS, min_size=1, max_size=14)
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(GROUP, GROUP, st.integers(0, 2), st.booleans(), st.sampled_from([None, "c"]))
 def test_against_brute_force(con, first, second, least, gaps, focus):
     groups = [[{k: v for k, v in b.items() if gaps or v is not None} for b in group] for group in (first, second)]

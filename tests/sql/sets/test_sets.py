@@ -16,7 +16,7 @@ from scipy import optimize, stats
 
 import coincide
 from coincide_extension import _stopping
-from support import records, store_baskets
+from support import examples, records, store_baskets, thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 BASKETS = st.lists(st.sets(st.sampled_from("abcdefg")).map(sorted), min_size=1, max_size=12)
@@ -45,7 +45,7 @@ def by_enumeration(baskets, least, kind):
             yield subset, count
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(
     st.lists(BASKETS, min_size=1, max_size=2),
     st.booleans(),
@@ -70,7 +70,7 @@ def test_sets(con, groups, everywhere, least, kind, sizes, focus, copies):
     )
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(st.lists(BASKETS, min_size=1, max_size=2), st.integers(1, 3), st.booleans(), st.sampled_from([None, "a"]))
 def test_rules(con, groups, least, redundant, focus):
     store_groups(con, groups)
@@ -230,6 +230,7 @@ def test_published_counts(shared):
     assert len(coincide.baskets(shared / "data/mushroom.dat").itemsets(min_count=813, min_size=1)) == 574_431
 
 
+@thorough
 def test_shuffled_groceries_hold_no_productive_set_and_no_partner(shared):
     groceries = coincide.baskets(shared / "data/groceries.csv")
     shuffles = [groceries.shuffled(seed) for seed in range(10)]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import records, store_baskets
+from support import examples, records, store_baskets
 
 ITEMS = ["007", "a b", 'say "x"', "{0}", "Zoë"]
 
@@ -15,7 +15,7 @@ def counts(con, call, options=""):
     ).fetchall()
 
 
-@settings(max_examples=12)
+@settings(max_examples=examples(12))
 @given(st.lists(st.sets(st.sampled_from(ITEMS)), min_size=1, max_size=8))
 def test_every_shape_of_the_same_baskets_gives_the_same_counts(con, baskets):
     store_baskets(con, "long_form", [*map(sorted, baskets), ITEMS])

@@ -1,6 +1,7 @@
 """Makes labels that look alike be alike, and notes those that may still be."""
 
 import shlex
+import string
 from collections.abc import Sequence
 
 from coincide._base.errors import some, warn
@@ -18,6 +19,11 @@ _SETTLED = (
 _ROUNDED = r"\d[.,]\d+E\+\d\d?"
 # Baskets are as many as lines, so the notes on them look at this many rows.
 _NOTED_ROWS = 100_000
+# The label with the full-width letters and digits of East Asian keyboards as plain ones.
+_WIDE = "".join(chr(ord(sign) + 0xFEE0) for sign in string.ascii_letters + string.digits)
+_NARROW = (
+    f"if(strlen(label) > length(label), translate(label, '{_WIDE}', '{string.ascii_letters}{string.digits}'), label)"
+)
 
 
 def _doubtful(text: str) -> str:
@@ -65,7 +71,7 @@ def note_labels(db: DuckDB, query: str, column: str | None, are_few: bool) -> No
     doubtful = db.rows(rf"""
         WITH labels AS (SELECT DISTINCT label FROM ({query} {"" if are_few else f"LIMIT {_NOTED_ROWS}"})),
         folded AS (
-            SELECT replace(lower(label), '  ', ' ') AS word, min(label), max(label), count(*) AS n,
+            SELECT rtrim(replace(lower({_NARROW}), '  ', ' '), '.') AS word, min(label), max(label), count(*) AS n,
                 bool_or(regexp_full_match(label, '{_ROUNDED}')) AS is_rounded
             FROM labels GROUP BY 1
         )
@@ -76,7 +82,8 @@ def note_labels(db: DuckDB, query: str, column: str | None, are_few: bool) -> No
         name = column or "item"
         merge = f"{name}=lower({name if name.isidentifier() else identifier(name)})"
         warn(
-            f"Labels{where} that differ only in case or spacing stay apart: {cased[0][0]!r} and {cased[0][1]!r}{more}. "
+            f"Labels{where} that differ only in case, spacing, width or a final dot stay apart: "
+            f"{cased[0][0]!r} and {cased[0][1]!r}{more}. "
             f"To merge cases: --derive {shlex.quote(merge)}"
         )
     if rounded := [label for _, label, *_, is_rounded in doubtful if is_rounded]:
@@ -85,5 +92,5 @@ def note_labels(db: DuckDB, query: str, column: str | None, are_few: bool) -> No
             "ones may have merged. Export the column again, as text."
         )
     for word, label, *_ in doubtful:
-        if word in MISSING:
+        if word and word in MISSING:
             warn(f"{label!r}{where} is kept as a label. If it means missing, give --na {shlex.quote(label)}")

@@ -77,7 +77,7 @@ def find_layout(records: list[Record], options: ReadOptions, ragged: bool, fimi:
         raise CoincideError("The file holds no data. Check that it is the right one, and --skip if you gave it.")
     header = options.get("header")
     if ragged or (fimi and not header):
-        return _of_lists(records, header)
+        return _of_lists(records, options)
     title = 0 if options.get("skip") is not None else _title_rows(records)
     (line, first), *rest = records[title:]
     body = [cells for _, cells in rest]
@@ -91,7 +91,7 @@ def find_layout(records: list[Record], options: ReadOptions, ragged: bool, fimi:
     first = ["", *first] if one_short else first
     misfits = sum(len(cells) < len(first) or any(cells[len(first) :]) for cells in body)
     if misfits > len(body) / 10 and not header and (not _plainly_names(first, body) or are_numbered(first)):
-        return _of_lists(records, header)
+        return _of_lists(records, options)
     if title:
         warn(
             f"Skipped {counted(line - 1, 'line')} above the table, from {records[0][1][0][:40]!r}. --skip 0 keeps them."
@@ -134,13 +134,29 @@ def _more_headers(first: list[str], body: list[list[str]]) -> int:
     return 0
 
 
-def _of_lists(records: list[Record], header: bool | None) -> Layout:
+def _of_lists(records: list[Record], options: ReadOptions) -> Layout:
+    remarks = len(list(takewhile(lambda record: record[1][0].startswith("# "), records[:-1])))
+    if remarks and options.get("skip") is None:
+        warn(f"Skipped {counted(remarks, 'line')} of comment, from {records[0][1][0][:40]!r}. --skip 0 keeps them.")
+        records = records[remarks:]
     (line, first), *rest = records
+    header = options.get("header")
     width = max(len(cells) for _, cells in records)
     if header is None and (header := _heads_lists(first, [cells for _, cells in rest])):
         warn(f"Line {line} is taken as a header, and not as a basket. If it is one, give --no-header.")
+    if not header:
+        _note_odd_lists([cells for _, cells in records])
     names = column_names(first + [""] * (width - len(first))) if header else _numbered(width)
     return Layout(line + 1, names, line, True) if header else Layout(line, names, None, True)
+
+
+def _note_odd_lists(lines: list[list[str]]) -> None:
+    """Any line can be a basket, and any cell an item. These are read so, but look like a title or a column."""
+    first, *rest = lines
+    if len(first) > 1 and not any(first[1:]) and not any(first[0] in cells for cells in rest):
+        warn(f"The first line, {first[0][:40]!r}, is read as a basket. If it is a title, give --skip 1.")
+    if len(lines) > 4 and first[-1] and all(cells[-1] == first[-1] for cells in rest):
+        warn(f"The lines end in {first[-1][:40]!r}, which is read as an item. --exclude leaves it out.")
 
 
 def are_numbered(cells: list[str]) -> bool:

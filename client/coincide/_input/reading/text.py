@@ -39,7 +39,8 @@ class TextFile(Grid):
             if (size := size + len(line)) > 1_000_000:
                 break
         declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', head[0], re.IGNORECASE) if head else None
-        self._skip += bool(declared)
+        self._is_fenced = bool(head and re.fullmatch(r"```\w*\s*", head[0]))  # as copied from Markdown
+        self._skip += bool(declared) or self._is_fenced
         self.delimiter = options.get("delimiter") or (declared[1] if declared else find_delimiter(head, suffix))
         quote = options.get("quote") or ("none" if self.delimiter == WHOLE_LINES else None)
         self._quote = "" if quote == "none" else quote or '"'
@@ -60,6 +61,8 @@ class TextFile(Grid):
     def _parse(self) -> Iterator[Record]:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
         lines: Iterator[str] = islice(self._decoder.lines(), self._skip, None)
+        if self._is_fenced:
+            lines = ("\n" if line.strip() == "```" else line for line in lines)
         if self.delimiter == " ":
             lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
         if self._strays:

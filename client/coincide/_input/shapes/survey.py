@@ -51,6 +51,10 @@ def read_survey(source: Source, layout: Layout, roles: Roles) -> Lines:
 
 def _no_questions(table: Source, columns: list[Column], are_split: bool) -> dict[str, str]:
     found = {}
+    if same := [
+        c.name for c in columns if len(c.filled) > 4 and len(c.filled) == len(c.values) and len(c.distinct) == 1
+    ]:
+        warn(f"The first rows all give one answer to {some(same)}. If that is no question, name it with --ignore.")
     if not are_split:
         counts = ", ".join(f"count(DISTINCT {identifier(column.name)})" for column in columns)
         [answers] = table.db.rows(f"SELECT {counts} FROM {table.name}")
