@@ -18,7 +18,7 @@ import duckdb
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from coincide._base.errors import translated
-from coincide._base.sql import temporary_name
+from coincide._base.sql import identifier, literal, temporary_name
 from coincide._engines.connection import provide, rows, workspace
 from coincide_extension._stopping import stop
 
@@ -44,6 +44,7 @@ class DuckDB:
         self._views: dict[str, str] = {}
         self._arrows: dict[str, pa.Table] = {}
         self._stored: list[str] = []
+        self._labels: dict[tuple[str, str], str] = {}
         self._thread = threading.local()
         weakref.finalize(self, _drop, self._stored, os.getpid()).atexit = False
 
@@ -93,6 +94,15 @@ class DuckDB:
     def read(self, query: str) -> str:
         """As `keep`, for a query that reads only files, and that may fail."""
         return self.keep(query)
+
+    def labels(self, table: str, column: str) -> str:
+        """A name for a column's distinct values, as `label`. Those of a stored table are found once."""
+        query = f"SELECT DISTINCT {identifier(column)} AS label FROM query_table({literal(table)})"
+        if table not in self._stored and table not in self._arrows:
+            return self.view(query)
+        if (table, column) not in self._labels:
+            self._labels[table, column] = self.keep(query)
+        return self._labels[table, column]
 
     def store(self, batches: Iterable[pa.Table]) -> str:
         """As `keep`, from one or more batches, holding one at a time."""

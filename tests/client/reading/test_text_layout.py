@@ -109,3 +109,13 @@ def test_an_accent_is_one_label_however_it_is_composed(read, either_reader):
 def test_a_stray_byte_does_not_garble_the_rest(read):
     with pytest.raises(CoincideError, match="Line 2 is not utf-8"):
         read(b"basket,item\n1,a\xeb\n" + "2,crème brûlée\n".encode())
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", ""])
+@pytest.mark.parametrize(
+    "line", [" 7,tea", "7 ,tea", "7, tea", "7,tea ", "7,tea\t", '7,"tea "', "7,tea\t ", "7,tea\xa0"]
+)
+def test_one_padded_cell_far_down_is_trimmed(read, either_reader, line, end):
+    source = read("basket,item" + f"{end or chr(10)}7,tea" * 30_000 + f"{end or chr(10)}{line}{end}")
+    typed = source.typed(keys=["basket"], labels=["item"])
+    assert typed.db.rows(f"SELECT *, count(*) FROM {typed.name} GROUP BY ALL") == [("7", "tea", 30_001)]

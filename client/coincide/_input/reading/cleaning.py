@@ -26,8 +26,18 @@ _NARROW = (
 )
 
 
-def _doubtful(text: str) -> str:
-    return f"{text} < '!' OR suffix({text}, ' ') OR suffix({text}, '\t') OR strlen({text}) <> length({text})"
+def _doubts(text: str, may_be_padded: bool = True) -> list[str]:
+    """What may be wrong with a cell. For a stored column, DuckDB's statistics mostly answer the first two."""
+    padding = [f"suffix({text}, ' ') OR suffix({text}, '\t')"] if may_be_padded else []
+    return [f"{text} < '!'", f"strlen({text}) <> length({text})", *padding]
+
+
+def unpadded(text: str) -> str:
+    """SQL for text with no spaces or tabs around it, cheap enough for every cell."""
+    return (
+        f"CASE WHEN contains({text}, '\t') THEN trim({text}, ' \t') "
+        f"WHEN prefix({text}, ' ') OR suffix({text}, ' ') THEN trim({text}) ELSE {text} END"
+    )
 
 
 def trimmed(text: str) -> str:
@@ -35,19 +45,20 @@ def trimmed(text: str) -> str:
     plain = f"regexp_replace(regexp_replace({text}, '[{_SPACES}]', ' ', 'g'), '[{_INVISIBLE}]', '', 'g')"
     # Each branch costs several times the one before it, so a cell takes the first that will do.
     return (
-        f"CASE WHEN NOT ({_doubtful(text)}) THEN {text} "
+        f"CASE WHEN NOT ({' OR '.join(_doubts(text))}) THEN {text} "
         f"WHEN regexp_full_match({text}, ' *[{_SETTLED}][ {_SETTLED}]*') THEN trim({text}) "
         f"ELSE nullif(trim(nfc_normalize({plain}), ' \t\r\n'), '') END"
     )
 
 
-def cleaned(db: DuckDB, table: str, names: Sequence[str]) -> str:
+def cleaned(db: DuckDB, table: str, names: Sequence[str], may_be_padded: bool = True) -> str:
     """A stored table with these columns `trimmed`. Each distinct label is cleaned once, and mostly none changes."""
     cells, joins = {name: f"t.{identifier(name)}" for name in names}, ""
     for name, cell in cells.items():
+        if not any(db.rows(f"SELECT 1 FROM {table} AS t WHERE {odd} LIMIT 1") for odd in _doubts(cell, may_be_padded)):
+            continue
         changes = db.keep(f"""
-            SELECT raw, {trimmed("raw")} AS clean
-            FROM (SELECT DISTINCT {cell} AS raw FROM {table} AS t WHERE {_doubtful(cell)})
+            SELECT label AS raw, {trimmed("label")} AS clean FROM {db.labels(table, name)}
             WHERE clean IS DISTINCT FROM raw
         """)
         [(only_padded,)] = db.rows(f"SELECT bool_and(clean IS NOT DISTINCT FROM nullif(trim(raw), '')) FROM {changes}")
@@ -56,6 +67,8 @@ def cleaned(db: DuckDB, table: str, names: Sequence[str]) -> str:
         elif only_padded is not None:
             cells[name] = f"CASE WHEN {changes}.raw IS NULL THEN {cell} ELSE {changes}.clean END"
             joins += f" LEFT JOIN {changes} ON {changes}.raw = {cell}"
+    if all(cell == f"t.{identifier(name)}" for name, cell in cells.items()):
+        return table
     replaced = ", ".join(f"{cell} AS {identifier(name)}" for name, cell in cells.items())
     if not joins:
         return db.view(f"SELECT * REPLACE ({replaced}) FROM {table} AS t")

@@ -30,7 +30,7 @@ class Conversion:
         self, db: DuckDB, table: str, kinds: Mapping[str, str], options: ReadOptions, usual: Callable[[], set[str]]
     ) -> None:
         self._db, self._kinds, self._options, self._usual = db, kinds, options, usual
-        self._from = f"FROM query_table({literal(table)}) AS _rows"
+        self._table, self._from = table, f"FROM query_table({literal(table)}) AS _rows"
         self._joins: list[str] = []
 
     def view(self, roles: Mapping[str, str], copied: Mapping[str, str] | None = None) -> str:
@@ -92,7 +92,10 @@ class Conversion:
                 )
             return self._whole(cell)
         if self._is_text(name):
-            note_labels(self._db, f"SELECT {cell} AS label {self._from}", name, are_few)
+            labels = f"SELECT {cell} AS label {self._from}"
+            if are_few and not self._options.get("na"):
+                labels = f"FROM {self._db.labels(self._table, name)}"
+            note_labels(self._db, labels, name, are_few)
         return cell
 
     def _flag(self, name: str) -> str:

@@ -6,18 +6,24 @@ import csv
 import glob
 import re
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import chain, islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from coincide._base.errors import CoincideError, warn
 from coincide._base.sql import identifier, literal
 from coincide._engines.local import DuckDB
-from coincide._input.reading.cleaning import cleaned
+from coincide._input.reading.cleaning import cleaned, unpadded
 from coincide._input.reading.encoding import Decoder, is_gzipped, opened
 from coincide._input.reading.grid import Grid
 from coincide._input.reading.layout import WHOLE_LINES, Record, find_delimiter
 from coincide._input.reading.options import MAX_COLUMNS, MAX_LINE, ReadOptions, checked
 from coincide._input.reading.quotes import StrayQuotes
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 # From this many bytes on, DuckDB's reader gets the first try.
 LARGE = 1_000_000
@@ -129,29 +135,37 @@ class TextFile(Grid):
             f"compression = '{'gzip' if is_gzipped(self._path) else 'none'}', "
             f"columns = {{{', '.join(f'c{i}: {literal(_TEXT)}' for i in place.values())}}})"
         )
-        raw = self._db.read(
-            f"SELECT {', '.join(f'c{place[name]} AS {identifier(name)}' for name in names)} FROM {reader}"
-        )
-        lines, last = _count_lines(self._path)
+        lines, last, is_padded = _scan(self._path, self.delimiter + self._quote)
+        cells = (f"{(unpadded if is_padded else str)(f'c{place[name]}')} AS {identifier(name)}" for name in names)
+        raw = self._db.read(f"SELECT {', '.join(cells)} FROM {reader}")
         if re.match(rb'(?i)[" ]*(grand )?total', last) or self._db.rows(f"SELECT count(*) FROM {raw}") != [
             (lines - first + 1,)
         ]:
             return None
-        table = cleaned(self._db, raw, names)
+        table = cleaned(self._db, raw, names, may_be_padded=False)
         # Blank rows and repeated headers are rare, so they are looked for afterwards, in the stored columns.
         blank = " AND ".join(f"{identifier(name)} IS NULL" for name in names)
         header = " AND ".join(f"{identifier(name)} = {literal(name)}" for name in names)
         return None if any(self._db.rows(f"FROM {table} WHERE {odd} LIMIT 1") for odd in (blank, header)) else table
 
 
-def _count_lines(path: Path) -> tuple[int, bytes]:
-    """The number of lines without the empty ones at the end, and the last of them."""
+def _scan(path: Path, marks: str) -> tuple[int, bytes, bool]:
+    """The number of lines without the empty ones at the end, the last of them, and whether a cell may be padded."""
     import numpy as np
 
-    count, tail = 0, b""
+    def among(chunk: bytes, signs: set[int]) -> NDArray[np.bool_]:
+        found = [np.frombuffer(chunk, np.uint8) == sign for sign in signs if sign in chunk]
+        return reduce(np.logical_or, found) if found else np.zeros(len(chunk), bool)
+
+    ends = set(f"{marks}\r".encode())
+    count, tail, is_padded = 0, b"", False
     with opened(path) as file:
-        while chunk := file.read(1 << 18):
-            count += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
+        while chunk := file.read(1 << 17) + file.readline(MAX_LINE):
+            breaks = among(chunk, {ord("\n")})
+            count += int(np.count_nonzero(breaks))
             tail = chunk if chunk[4096:] else tail + chunk
+            if not is_padded:
+                blank, edge = among(chunk, set(b" \t") - ends), breaks | among(chunk, ends)
+                is_padded = bool(blank[0] or blank[-1] or (blank[1:] & edge[:-1] | blank[:-1] & edge[1:]).any())
     filled = tail.rstrip(b"\r\n")
-    return count - tail[len(filled) :].count(b"\n") + 1, filled.rpartition(b"\n")[2]
+    return count - tail[len(filled) :].count(b"\n") + 1, filled.rpartition(b"\n")[2], is_padded
