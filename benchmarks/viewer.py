@@ -107,7 +107,7 @@ def run() -> Iterator[Row]:
                 start = page.evaluate(FILTER, percent / 100)
                 changes.append(page.evaluate(PAINTED) - start)
             yield alone(f"{size}: filter change (median of 7)", statistics.median(changes), under=0.3)
-            for kind in ["zoom", "pan"]:
+            for kind in ["pan", "zoom"]:  # the pan starts from the margin, which a zoom fills with nodes
                 rate = page.evaluate(GESTURE, kind)
                 stopped = page.evaluate("performance.now() / 1000")
                 sharp = page.evaluate(PAINTED) - stopped
