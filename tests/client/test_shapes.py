@@ -161,3 +161,12 @@ def test_what_a_spreadsheet_adds_is_not_counted(tmp_path, recwarn, text, options
 def test_an_unknown_focus_gets_a_note():
     with pytest.warns(coincide.CoincideWarning, match="No item is called 'A'"):
         coincide.baskets(pd.DataFrame({"basket": 1, "item": ["a", "b"]})).counts(focus=["A", "b"])
+
+
+def test_a_surveys_first_answer_does_not_name_the_rows_of_a_matrix():
+    rng = np.random.default_rng(0)
+    words = {"sex": ["f", "m"], "age": ["young", "old"], "votes": ["Yes", "No"], "helps": ["Yes", "No"]}
+    people = pd.DataFrame({name: rng.choice(answers, 60) for name, answers in words.items()}).assign(w=rng.random(60))
+    with pytest.raises(coincide.CoincideError, match="shape='survey'"):
+        coincide.baskets(people).counts()
+    assert {row[-1] for row in counts(people.drop(columns="w"), shape="survey")} == {60}

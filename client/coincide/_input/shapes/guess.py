@@ -145,10 +145,20 @@ def _matrix(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterat
         named = first.name
     cells = [column for column in columns if column.name != named and (not fields or column.name in fields)]
     is_likely = _is_matrix(cells) and (not fields or all(column.are_marks for column in cells))
-    if is_likely or layout.possible_shapes() == ["matrix"] or sum(column.are_marks for column in cells) > 1:
+    is_said = layout.possible_shapes() == ["matrix"]
+    if named and not layout.id and not is_said and _opens_with_answers(columns):
+        return
+    if is_likely or is_said or sum(column.are_marks for column in cells) > 1:
         yield Reading(
             replace(layout, shape="matrix", id=named), Odds.LIKELY if is_likely else Odds.POSSIBLE, "a column an item"
         )
+
+
+def _opens_with_answers(columns: Sequence[Column]) -> bool:
+    """Whether the first column, such as a sex, is one of several with a few words, and yes or no is not the rule."""
+    worded = [c for c in columns if not c.are_marks and len(c.distinct) < min(20, len(c.filled) / 4)]
+    outweigh = len(worded) > max(1, sum(column.are_marks for column in columns) / 3)
+    return outweigh and columns[0] in worded and not columns[0].is_called("row")
 
 
 def _lists(source: Source, layout: Layout, columns: Sequence[Column]) -> Iterator[Reading]:
