@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
+import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -37,7 +38,10 @@ def apply(function: Callable[..., Any], arguments: Sequence[Argument], result: R
         positions = pa.array(np.cumsum(complete) - 1, mask=~complete)
         arrays = [array.filter(pa.array(complete)) for array in arrays]
     values = _to_arrow(function(*map(_to_numpy, arrays)), result)
-    return values if positions is None else values.take(positions)
+    if positions is not None:
+        return values.take(positions)
+    # DuckDB 1.5 frees a result on one of Arrow's threads. With NumPy's memory, that aborts a Python that is exiting.
+    return pa.concat_arrays([values]) if duckdb.__version__.startswith("1.") else values
 
 
 def each_list(*columns: Lists) -> Iterator[list[Any]]:

@@ -38,7 +38,7 @@ def test_psql(server, require):
 
 def test_sqlalchemy(server):
     url = sa.engine.URL.create("postgresql+psycopg2", "coincide", server.password, "127.0.0.1", server.port, "shop")
-    engine = sa.create_engine(url, poolclass=sa.NullPool)
+    engine = sa.create_engine(url, poolclass=sa.pool.NullPool)
     with engine.connect() as con:
         inspector = sa.inspect(con)
         assert {"archive", "public"} <= set(inspector.get_schema_names())

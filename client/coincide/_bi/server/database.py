@@ -17,7 +17,7 @@ from coincide._bi.server.calls import Calls
 from coincide._bi.server.catalog import HOME, Catalog
 from coincide._bi.server.guard import Guard
 from coincide._engines.connection import LIMITS
-from coincide_extension._udfs import register
+from coincide_extension._udfs import UDFS, create
 from coincide_sql import _macros
 
 _SPARE_CURSORS = 32
@@ -45,7 +45,8 @@ class Database:
             sizes = "SELECT block_size * total_blocks FROM pragma_database_size() WHERE database_name = $1"
             if path.stat().st_size < con.execute(sizes, [self.name]).fetchall()[0][0]:
                 raise CoincideError(f"{path.name} is cut short. Copy it again.")
-            register(con)
+            for udf in UDFS:
+                create(con, udf)
             udfs.register(con, activity)
             listing = "SELECT function_name, database_name, parameter_types FROM duckdb_functions()"
             self._functions = con.execute(listing).fetchall()

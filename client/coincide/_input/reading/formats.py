@@ -96,8 +96,12 @@ def _stacked(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool) 
                 f"{path.name!r} has other columns than {paths[0].name!r}: {', '.join(list(table.columns)[:10])}. "
                 "Narrow the pattern, or give --header or --no-header."
             )
-    parts = [f"SELECT * FROM {table.select(list(table.columns), False)}" for table in tables]
-    return SqlTable(db, db.view(" UNION ALL BY NAME ".join(parts)))
+    parts = " UNION ALL BY NAME ".join(
+        f"SELECT *, {i} AS _coin_file, row_number() OVER () AS _coin_row FROM {t.select(list(t.columns), False)}"
+        for i, t in enumerate(tables)
+    )
+    in_order = "ORDER BY _coin_file ASC, _coin_row ASC"  # a union may mix its parts
+    return SqlTable(db, db.keep(f"SELECT * EXCLUDE (_coin_file, _coin_row) FROM ({parts}) {in_order}"))
 
 
 def _json(db: DuckDB, path: Path, options: ReadOptions) -> Table:
