@@ -73,10 +73,14 @@ def _translate(tree: Node) -> str:
         if (new := _replacement(node)) is not None:
             node.replace(new)
     for output in list(tree.expressions):
-        if isinstance(vector := output.unalias(), exp.Column) and vector.name in _FROM_ZERO:  # shown as "1 2"
-            text = exp.Anonymous(this="array_to_string", expressions=[vector.copy(), exp.Literal.string(" ")])
-            output.replace(exp.alias_(text, output.alias_or_name, quoted=True))
+        if isinstance(vector := output.unalias(), exp.Column) and vector.name in _FROM_ZERO:
+            output.replace(exp.alias_(_spaced(vector), output.alias_or_name, quoted=True))
     return str(tree.sql("duckdb"))
+
+
+def _spaced(vector: Node) -> Node:
+    """A vector of the catalog as PostgreSQL shows it: "1 2"."""
+    return exp.Anonymous(this="array_to_string", expressions=[vector.copy(), exp.Literal.string(" ")])
 
 
 def _names(query: exp.Query) -> list[str]:
@@ -130,6 +134,8 @@ def _replacement(node: Node) -> Node | None:
         case exp.Column() if node.name in _PROCEDURES and isinstance(node.parent, exp.EQ | exp.NEQ):
             other = node.parent.right if node is node.parent.left else node.parent.left
             return _call("to_regproc", node.copy()) if other.is_number or other.name == "oid" else None
+        case exp.Cast(this=exp.Column(name=name)) if name in _FROM_ZERO and node.to.is_type(*exp.DataType.TEXT_TYPES):
+            return _spaced(node.this)
         case exp.Cast():
             return _cast(node)
         case exp.Anonymous() if node.name.lower() in FUNCTIONS.keys() - {"set_config", "pg_backend_pid"}:
@@ -144,6 +150,10 @@ def _replacement(node: Node) -> Node | None:
             return _format(node)
         case exp.Bracket() if isinstance(node.this, exp.Column) and node.this.name in _FROM_ZERO:
             return _from_zero(node)
+        # DuckDB 1.5 takes ANY for a subquery, which an outer join may not hold.
+        case exp.EQ() if isinstance(node.expression, exp.Any) and node.find_ancestor(exp.Join):
+            if isinstance(values := node.expression.this.unnest(), exp.Column):
+                return exp.Anonymous(this="list_contains", expressions=[values, node.this])
         case exp.Any() | exp.All() | exp.Anonymous() if (
             isinstance(node, exp.Any | exp.All) or node.name.lower() == "all"
         ):
