@@ -8,9 +8,9 @@ import psycopg
 import pytest
 
 import coincide
-from coincide._bi.server import versions
-from coincide._bi.server.cache import Cache
-from coincide._bi.server.catalog import HOME
+from coincide._bi.server.catalog.contents import HOME
+from coincide._bi.server.data import versions
+from coincide._bi.server.data.cache import Cache
 from support.served import served
 
 STORED = "SELECT count(*) FROM duckdb_tables() WHERE schema_name = '_cache'"

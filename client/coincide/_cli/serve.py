@@ -21,7 +21,7 @@ from coincide._input.shapes.layout import flag
 if TYPE_CHECKING:
     import ssl
 
-    from coincide._bi.server.versions import Origin
+    from coincide._bi.server.data.versions import Origin
 
 
 @with_flags({**READING_FLAGS, "across": None, "baseline": None}, "coin_partners")
@@ -48,10 +48,10 @@ def serve(
     if not tls and not _is_loopback(host):
         raise CoincideError(f"Other machines could reach {host!r}, so it needs TLS. Add --tls-cert and --tls-key.")
 
+    from coincide._bi.server.data.versions import Versions
     from coincide._bi.server.limits import Limits
     from coincide._bi.server.listener import Server
-    from coincide._bi.server.login import Gate
-    from coincide._bi.server.versions import Versions
+    from coincide._bi.server.wire.login import Gate
 
     given = os.environ.get("COINCIDE_PASSWORD")
     password = given or secrets.token_urlsafe(18)
@@ -73,7 +73,7 @@ def serve(
 
 def _origin(path: Path, options: dict[str, Any]) -> "Origin":
     from coincide._bi.data_file import DataFile
-    from coincide._bi.server.versions import DatabaseFile
+    from coincide._bi.server.data.versions import DatabaseFile
 
     given = [name for name, value in options.items() if value != READING_FLAGS.get(name)]
     if path.is_file() and format_of(path, path.suffix) == "duckdb" and "from_table" not in given:

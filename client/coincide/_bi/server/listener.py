@@ -8,12 +8,12 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from coincide._bi.server.data.versions import Versions
 from coincide._bi.server.errors import Fatal, Refusal, as_refusal
 from coincide._bi.server.limits import Limits
-from coincide._bi.server.login import Gate
-from coincide._bi.server.session import Session
-from coincide._bi.server.versions import Versions
-from coincide._bi.server.wire import Gone, Wire
+from coincide._bi.server.session.conversation import Session
+from coincide._bi.server.wire.login import Gate
+from coincide._bi.server.wire.messages import Gone, Wire
 
 _TICK = 0.05
 _GRACE_SECONDS = 2

@@ -11,7 +11,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from coincide._base.sql import identifier, temporary_name
-from coincide._bi.server.catalog import HOME
+from coincide._bi.server.catalog.contents import HOME
 
 SCHEMA = f"{HOME}._cache"
 _LEAST_BYTES = 1 << 18  # what even an empty table is taken to cost

@@ -7,9 +7,9 @@ from typing import Any, get_args, is_typeddict
 
 from coincide._base import options as declared
 from coincide._base.sql import defaults
-from coincide._bi.server.kinds import KINDS, column
 from coincide._bi.server.lexer import tokens
-from coincide._bi.server.syntax import Node, Scope, arguments, function_of, scoped
+from coincide._bi.server.sql.syntax import Node, Scope, arguments, function_of, scoped
+from coincide._bi.server.wire.kinds import KINDS, column
 from coincide_sql import _macros
 
 _ARITHMETIC = ("+", "-", "*", "/", "//", "%", "greatest", "least", "nullif")

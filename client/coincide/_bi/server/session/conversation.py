@@ -5,18 +5,19 @@ import struct
 from collections.abc import Callable
 from typing import Any
 
-from coincide._bi.server import lexer, rows
-from coincide._bi.server.activity import Backend
-from coincide._bi.server.copying import parse_copy
-from coincide._bi.server.cursors import parse_declare, parse_move
+from coincide._bi.server import lexer
+from coincide._bi.server.data.versions import Versions
 from coincide._bi.server.errors import Fatal, Refusal, as_refusal
-from coincide._bi.server.kinds import Column
 from coincide._bi.server.limits import PORTALS, STATEMENTS, Limits
-from coincide._bi.server.queries import Queries, Result
-from coincide._bi.server.settings import ENDINGS, REPORTED, Settings
-from coincide._bi.server.statements import Portal, Statement, as_promised
-from coincide._bi.server.versions import Versions
-from coincide._bi.server.wire import Fields, Gone, Wire, spread, string
+from coincide._bi.server.session.queries import Queries, Result
+from coincide._bi.server.session.statements import Portal, Statement, as_promised
+from coincide._bi.server.sql.copying import parse_copy
+from coincide._bi.server.sql.cursors import parse_declare, parse_move
+from coincide._bi.server.state.activity import Backend
+from coincide._bi.server.state.settings import ENDINGS, REPORTED, Settings
+from coincide._bi.server.wire import rows
+from coincide._bi.server.wire.kinds import Column
+from coincide._bi.server.wire.messages import Fields, Gone, Wire, spread, string
 
 
 class Session:

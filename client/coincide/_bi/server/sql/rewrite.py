@@ -6,9 +6,9 @@ import re
 import sqlglot
 from sqlglot import exp
 
-from coincide._bi.server.catalog import HOME, SCHEMA, Catalog
-from coincide._bi.server.catalog_functions import FUNCTIONS
-from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES, VIEWS
+from coincide._bi.server.catalog.contents import HOME, SCHEMA, Catalog
+from coincide._bi.server.catalog.functions import FUNCTIONS
+from coincide._bi.server.catalog.tables import CLASS_OIDS, EMPTY, TABLES, VIEWS
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.lexer import tokens, unquoted
 from coincide._engines.translation.scalars import Node

@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from coincide._bi.server import lexer, parameters
-from coincide._bi.server.copying import parse_copy
-from coincide._bi.server.cursors import parse_declare
+from coincide._bi.server import lexer
 from coincide._bi.server.errors import Refusal
-from coincide._bi.server.inference import Inferred
-from coincide._bi.server.kinds import BY_ARRAY_OID, KINDS, Column
-from coincide._bi.server.queries import Queries, Result
-from coincide._bi.server.settings import COMMANDS
+from coincide._bi.server.session.queries import Queries, Result
+from coincide._bi.server.sql.copying import parse_copy
+from coincide._bi.server.sql.cursors import parse_declare
+from coincide._bi.server.sql.inference import Inferred
+from coincide._bi.server.state.settings import COMMANDS
+from coincide._bi.server.wire import parameters
+from coincide._bi.server.wire.kinds import BY_ARRAY_OID, KINDS, Column
 
 _UNKNOWN = (0, 705)
 _TEXT = KINDS["text"]

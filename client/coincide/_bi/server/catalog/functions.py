@@ -1,6 +1,6 @@
 """PostgreSQL's functions, as DuckDB macros over the emulated catalog and the server's UDFs."""
 
-from coincide._bi.server.kinds import KINDS
+from coincide._bi.server.wire.kinds import KINDS
 
 HIDDEN_OIDS = 1_000_000_000  # relations outside the main schema are numbered from here
 

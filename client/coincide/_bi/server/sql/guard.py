@@ -5,7 +5,7 @@ import re
 from duckdb import DuckDBPyConnection
 
 from coincide._bi.server.errors import Refusal
-from coincide._bi.server.syntax import Node, Syntax, read_only
+from coincide._bi.server.sql.syntax import Node, Syntax, read_only
 
 # Other built-in table functions read files, take pointers, run SQL from text or change what all clients share.
 _TABLE_FUNCTIONS = re.compile(

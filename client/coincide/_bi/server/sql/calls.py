@@ -8,10 +8,10 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from coincide._base.sql import identifier
-from coincide._bi.server.catalog import Catalog
+from coincide._bi.server.catalog.contents import Catalog
 from coincide._bi.server.errors import Refusal
-from coincide._bi.server.guard import Guard
-from coincide._bi.server.syntax import Node, Scope, Syntax, arguments, function_of, put, scoped, used, walk
+from coincide._bi.server.sql.guard import Guard
+from coincide._bi.server.sql.syntax import Node, Scope, Syntax, arguments, function_of, put, scoped, used, walk
 from coincide_sql import _macros
 
 _CALLS = {name for name, macro in _macros().items() if macro.is_table and not name.startswith("_")} - {"coin_help"}

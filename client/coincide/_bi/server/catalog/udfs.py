@@ -1,4 +1,4 @@
-"""The functions of PostgreSQL that run in Python. Clients reach them through the macros of `catalog_functions`."""
+"""The functions of PostgreSQL that run in Python. Clients reach them through the macros of `functions`."""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,8 +7,8 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from coincide._bi.server import templates
-from coincide._bi.server.activity import Activity
+from coincide._bi.server.catalog import templates
+from coincide._bi.server.state.activity import Activity
 
 
 def register(con: DuckDBPyConnection, activity: Activity) -> None:

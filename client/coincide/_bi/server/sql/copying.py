@@ -9,10 +9,10 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from coincide._bi.server import rows
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.lexer import tokens, unquoted
-from coincide._bi.server.wire import Wire
+from coincide._bi.server.wire import rows
+from coincide._bi.server.wire.messages import Wire
 
 _SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _ESCAPES = {"\\": "\\", "\n": "n", "\r": "r", "\t": "t", "\b": "b", "\f": "f", "\v": "v"}

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from coincide._bi.server.errors import Fatal, Refusal
-from coincide._bi.server.settings import Settings
+from coincide._bi.server.state.settings import Settings
 
 
 @dataclass

@@ -7,7 +7,7 @@ from scramp import ScramException, ScramMechanism
 
 from coincide._bi.server.errors import Fatal
 from coincide._bi.server.limits import LOGIN_BYTES
-from coincide._bi.server.wire import Fields, Gone, Wire, string
+from coincide._bi.server.wire.messages import Fields, Gone, Wire, string
 
 _CANCEL, _TLS, _GSS = 80877102, 80877103, 80877104
 _MECHANISM = "SCRAM-SHA-256"

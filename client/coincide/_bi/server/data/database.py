@@ -10,12 +10,12 @@ from duckdb import DuckDBPyConnection
 
 from coincide._base.errors import CoincideError, translated
 from coincide._base.sql import identifier, literal
-from coincide._bi.server import udfs
-from coincide._bi.server.activity import Activity
-from coincide._bi.server.cache import Cache
-from coincide._bi.server.calls import Calls
-from coincide._bi.server.catalog import HOME, Catalog
-from coincide._bi.server.guard import Guard
+from coincide._bi.server.catalog import udfs
+from coincide._bi.server.catalog.contents import HOME, Catalog
+from coincide._bi.server.data.cache import Cache
+from coincide._bi.server.sql.calls import Calls
+from coincide._bi.server.sql.guard import Guard
+from coincide._bi.server.state.activity import Activity
 from coincide._engines.connection import LIMITS
 from coincide_extension._udfs import UDFS, create
 from coincide_sql import _macros

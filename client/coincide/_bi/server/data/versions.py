@@ -13,8 +13,8 @@ from typing import Protocol
 import duckdb
 
 from coincide._base.errors import CoincideError, translated
-from coincide._bi.server.activity import Activity
-from coincide._bi.server.database import LOCK, Database
+from coincide._bi.server.data.database import LOCK, Database
+from coincide._bi.server.state.activity import Activity
 from coincide._engines.connection import is_locked
 
 _POLL_SECONDS = 0.15

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
-from coincide._bi.server import numeric
-from coincide._bi.server.kinds import Column
-from coincide._bi.server.wire import string
+from coincide._bi.server.wire import numeric
+from coincide._bi.server.wire.kinds import Column
+from coincide._bi.server.wire.messages import string
 
 _FLOAT = """CASE WHEN isfinite(@) THEN @::VARCHAR WHEN isnan(@) THEN 'NaN'
     WHEN @ > 0 THEN 'Infinity' WHEN @ < 0 THEN '-Infinity' END"""

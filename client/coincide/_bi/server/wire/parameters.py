@@ -11,10 +11,10 @@ from typing import Any
 
 import duckdb
 
-from coincide._bi.server import numeric
 from coincide._bi.server.errors import Refusal
-from coincide._bi.server.kinds import BY_ARRAY_OID, BY_OID
-from coincide._bi.server.wire import Fields
+from coincide._bi.server.wire import numeric
+from coincide._bi.server.wire.kinds import BY_ARRAY_OID, BY_OID
+from coincide._bi.server.wire.messages import Fields
 
 _EPOCH = dt.datetime(2000, 1, 1)
 _TRUTH = dict.fromkeys(("t", "true", "y", "yes", "on", "1"), True)

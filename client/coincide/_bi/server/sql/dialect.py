@@ -3,12 +3,12 @@
 import re
 
 from coincide._base.sql import literal
-from coincide._bi.server.activity import Backend
-from coincide._bi.server.catalog import HOME, Catalog
-from coincide._bi.server.catalog_functions import FUNCTIONS
+from coincide._bi.server.catalog.contents import HOME, Catalog
+from coincide._bi.server.catalog.functions import FUNCTIONS
 from coincide._bi.server.lexer import tokens, unquoted
-from coincide._bi.server.parameters import text_elements
-from coincide._bi.server.syntax import Node, Syntax, arguments, function_of, put, string_of, type_name, walk
+from coincide._bi.server.sql.syntax import Node, Syntax, arguments, function_of, put, string_of, type_name, walk
+from coincide._bi.server.state.activity import Backend
+from coincide._bi.server.wire.parameters import text_elements
 
 _NUMERIC = "_any_numeric"  # in place of a type that the tree would not tell from DECIMAL(18, 3)
 _LIKE = {"~~": "like_escape", "!~~": "not_like_escape", "~~*": "ilike_escape", "!~~*": "not_ilike_escape"}

@@ -15,16 +15,16 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from coincide._base.sql import identifier, literal
-from coincide._bi.server import dialect, inference
-from coincide._bi.server.activity import Backend
-from coincide._bi.server.cache import Entry
-from coincide._bi.server.database import Database
+from coincide._bi.server.data.cache import Entry
+from coincide._bi.server.data.database import Database
+from coincide._bi.server.data.versions import Versions
 from coincide._bi.server.errors import Refusal
-from coincide._bi.server.kinds import Column, column
-from coincide._bi.server.parameters import without_offset
-from coincide._bi.server.rewrite import for_duckdb
-from coincide._bi.server.syntax import Node, Scope, Syntax, used
-from coincide._bi.server.versions import Versions
+from coincide._bi.server.sql import dialect, inference
+from coincide._bi.server.sql.rewrite import for_duckdb
+from coincide._bi.server.sql.syntax import Node, Scope, Syntax, used
+from coincide._bi.server.state.activity import Backend
+from coincide._bi.server.wire.kinds import Column, column
+from coincide._bi.server.wire.parameters import without_offset
 
 _BATCH_CELLS = 1 << 18
 _EXPLAIN = re.compile(r"(explain\s+(analy[sz]e\s+)?)?", re.IGNORECASE)

@@ -11,10 +11,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from coincide._base.sql import identifier, literal
-from coincide._bi.server.catalog_functions import FUNCTIONS, HIDDEN_OIDS
-from coincide._bi.server.catalog_tables import CLASS_OIDS, EMPTY, TABLES, TYPES, VIEWS
-from coincide._bi.server.kinds import KINDS, column
-from coincide._bi.server.settings import VERSION, Settings
+from coincide._bi.server.catalog.functions import FUNCTIONS, HIDDEN_OIDS
+from coincide._bi.server.catalog.tables import CLASS_OIDS, EMPTY, TABLES, TYPES, VIEWS
+from coincide._bi.server.state.settings import VERSION, Settings
+from coincide._bi.server.wire.kinds import KINDS, column
 from coincide_sql import _macros
 
 HOME = "_coincide_server"  # the in-memory database that holds what the file does not

@@ -1,0 +1,1 @@
+"""PostgreSQL's catalog and functions, emulated for the served file."""

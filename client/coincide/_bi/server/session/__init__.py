@@ -1,0 +1,1 @@
+"""The conversation with one client: its statements, and the queries that answer them."""

@@ -1,0 +1,1 @@
+"""What the server remembers of its clients: who is connected, and their settings."""

@@ -1,0 +1,1 @@
+"""PostgreSQL's protocol as bytes: messages, logging in, types and values."""
