@@ -58,8 +58,8 @@ class Source:
     def _derive(self) -> None:
         """Apply `derive` and `rows`. What names `item` where there is no such column waits for the lines."""
         self._read = self._table
-        self.has_header = self._read.layout.has_header if isinstance(self._read, Grid) else True
-        self.is_ragged = isinstance(self._read, Grid) and self._read.layout.is_ragged
+        self.has_header = self._read.heading.has_header if isinstance(self._read, Grid) else True
+        self.is_ragged = isinstance(self._read, Grid) and self._read.heading.is_ragged
         steps, has_item = steps_of(self.options), "item" in map(str.lower, self._read.columns)
         made = {step.name.lower() for step in steps if step.name and step.name.lower() not in step.words}
         on_lines = self.is_ragged or self.triplets is not None

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyRelation
 from coincide._base.errors import CoincideError, translated
 from coincide._engines.borrowed import batches_of
 from coincide._engines.local import DuckDB
-from coincide._input.reading.layout import column_names
+from coincide._input.reading.heading import column_names
 from coincide._input.reading.options import BATCH_CELLS, SAMPLE_ROWS
 from coincide._input.reading.tables import SqlTable
 

@@ -79,7 +79,7 @@ def open_files(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool
     if kind in _STATISTICAL:
         return _survey(db, path, kind, options)
     grid = workbook(db, path, options, ragged) if kind == "excel" else TextFile(db, path, suffix, options, ragged)
-    return Opened(grid, "workbook" if kind == "excel" else "text", grid.layout.labels)
+    return Opened(grid, "workbook" if kind == "excel" else "text", grid.heading.labels)
 
 
 def _exact(paths: list[Path]) -> str:
@@ -89,7 +89,7 @@ def _exact(paths: list[Path]) -> str:
 def _stacked(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool) -> Table:
     tables = [open_files(db, [path], options, ragged).table for path in paths]
     for path, table in zip(paths, tables, strict=True):
-        if isinstance(table, Grid) and table.layout.is_ragged:
+        if isinstance(table, Grid) and table.heading.is_ragged:
             raise CoincideError(f"{path.name!r} has a basket a line. Join such files into one, and use --shape lists.")
         if set(map(str.lower, table.columns)) != set(map(str.lower, tables[0].columns)):
             raise CoincideError(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from coincide._base.errors import CoincideError, counted, warn
 from coincide._engines.local import DuckDB
 from coincide._input.reading.cleaning import cleaned
-from coincide._input.reading.layout import Record, find_layout
+from coincide._input.reading.heading import Record, find_heading
 from coincide._input.reading.numbers import readings
 from coincide._input.reading.options import BATCH_CELLS, SAMPLE_ROWS, ReadOptions
 
@@ -48,17 +48,17 @@ class Grid:
                 cells += len(record[1])
             if len(self._head) >= SAMPLE_ROWS or (cells > BATCH_CELLS and len(self._head) > 2):
                 break
-        self.layout = find_layout(self._head, options, ragged, fimi)
-        self.columns = dict.fromkeys(self.layout.names, "VARCHAR")
+        self.heading = find_heading(self._head, options, ragged, fimi)
+        self.columns = dict.fromkeys(self.heading.names, "VARCHAR")
         self._header = self._header_cells()
 
     def _header_cells(self) -> list[str] | None:
-        return next((cells for line, cells in self._head if line == self.layout.header_line), None)
+        return next((cells for line, cells in self._head if line == self.heading.header_line), None)
 
     def as_ragged(self) -> Grid:
         grid = copy.copy(self)
-        grid.layout = find_layout(self._head, self._given, True, False)
-        grid.columns, grid._header = dict.fromkeys(grid.layout.names, "VARCHAR"), grid._header_cells()
+        grid.heading = find_heading(self._head, self._given, True, False)
+        grid.columns, grid._header = dict.fromkeys(grid.heading.names, "VARCHAR"), grid._header_cells()
         grid._origin = self  # it owns the copy of standard input
         return grid
 
@@ -70,7 +70,7 @@ class Grid:
     def _without_total(self) -> Iterator[Record]:
         """The records, less a last one that a spreadsheet added to sum the others."""
         held: list[Record] = []
-        seen = self.layout.is_ragged
+        seen = self.heading.is_ragged
         for record in self._records():
             cells = record[1]
             if held and not any(cells):
@@ -79,7 +79,7 @@ class Grid:
             if held:
                 yield from held
                 held = []
-            if not seen and cells and cells[0].lower() in TOTALS and record[0] > self.layout.start:
+            if not seen and cells and cells[0].lower() in TOTALS and record[0] > self.heading.start:
                 seen, figures = True, list(filter(None, cells[1:]))
                 if figures and all(map(readings, figures)):
                     held = [record]
@@ -90,7 +90,7 @@ class Grid:
 
     def _rows(self, even: bool) -> Iterator[list[str]]:
         """The data rows. `even` makes each as wide as the table."""
-        start, width, header = self.layout.start, len(self.columns), self._header
+        start, width, header = self.heading.start, len(self.columns), self._header
         counts: Counter[str] = Counter()
         first: dict[str, int] = {}
         blanks = 0  # since the last row: those at the end of the file need no note
@@ -138,7 +138,7 @@ class Grid:
     def select(self, names: Sequence[str], clean: bool) -> str:
         import pyarrow as pa
 
-        if self.layout.is_ragged:
+        if self.heading.is_ragged:
             raise CoincideError(
                 "The lines of this file are not the rows of a table: they differ in length, or list item numbers. "
                 "If each line is a basket, use --shape lists. Otherwise give --delimiter, --skip or --header."
@@ -156,13 +156,13 @@ class Grid:
         import pyarrow as pa
         import pyarrow.compute as pc
 
-        for batch in self._batches(even=not self.layout.is_ragged):
+        for batch in self._batches(even=not self.heading.is_ragged):
             lists = pa.array(batch, pa.list_(pa.string()))
             yield pa.ListArray.from_arrays(lists.offsets, pc.if_else(pc.equal(lists.values, ""), None, lists.values))
 
     def sample(self, names: Sequence[str]) -> list[tuple[Any, ...]]:
         width = len(self.columns)
-        body = (cells for line, cells in self._head if line >= self.layout.start and cells != self._header)
+        body = (cells for line, cells in self._head if line >= self.heading.start and cells != self._header)
         padded = (cells[:width] + [""] * (width - len(cells)) for cells in islice(body, SAMPLE_ROWS))
         places = {name: place for place, name in enumerate(self.columns)}
         return [tuple(cells[places[name]] or None for name in names) for cells in padded]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from coincide._base.sql import identifier, literal
 from coincide._engines.local import DuckDB
 from coincide._input.reading.cleaning import trimmed
-from coincide._input.reading.layout import column_names
+from coincide._input.reading.heading import column_names
 from coincide._input.reading.options import BATCH_CELLS, SAMPLE_ROWS
 
 if TYPE_CHECKING:

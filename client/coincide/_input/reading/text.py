@@ -17,7 +17,7 @@ from coincide._engines.local import DuckDB
 from coincide._input.reading.cleaning import cleaned, unpadded
 from coincide._input.reading.encoding import Decoder, is_gzipped, opened
 from coincide._input.reading.grid import Grid
-from coincide._input.reading.layout import WHOLE_LINES, Record, find_delimiter
+from coincide._input.reading.heading import WHOLE_LINES, Record, find_delimiter
 from coincide._input.reading.options import MAX_COLUMNS, MAX_LINE, ReadOptions, checked
 from coincide._input.reading.quotes import StrayQuotes
 
@@ -113,7 +113,7 @@ class TextFile(Grid):
         return line
 
     def select(self, names: Sequence[str], clean: bool) -> str:
-        regular = self._decoder.encoding == "utf-8" and self.delimiter != " " and not self.layout.is_ragged
+        regular = self._decoder.encoding == "utf-8" and self.delimiter != " " and not self.heading.is_ragged
         if regular and len(self.columns) > 1 and self._path.stat().st_size >= LARGE:
             try:
                 if name := self._select_in_duckdb(names):
@@ -125,7 +125,7 @@ class TextFile(Grid):
     def _select_in_duckdb(self, names: Sequence[str]) -> str | None:
         """None where a line is not simply a row, so that a file of any size is read by the same rules."""
         place = {name: i for i, name in enumerate(self.columns)}
-        first = next((line for line, _ in self._head if line >= self.layout.start), None)
+        first = next((line for line, _ in self._head if line >= self.heading.start), None)
         if first is None or any("\n" in cell for line, cells in self._head if line < first for cell in cells):
             return None
         reader = (

@@ -10,7 +10,7 @@ from typing import Any
 from coincide._base.errors import CoincideError, library, unknown, warn
 from coincide._engines.local import DuckDB
 from coincide._input.reading.grid import Grid
-from coincide._input.reading.layout import Record
+from coincide._input.reading.heading import Record
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.signatures import limit_growth
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from typing import Any
 
-from coincide._input.reading.layout import FIGURE
+from coincide._input.reading.heading import FIGURE
 from coincide._input.reading.numbers import FLAGS, MISSING, readings
 from coincide._input.reading.times import CLOCK, looks_like_a_date
 from coincide._input.source import Source

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from coincide._base.errors import column_among, warn
-from coincide._input.reading.layout import are_numbered
+from coincide._input.reading.heading import are_numbered
 from coincide._input.shapes.evidence import Column, beside_items, columns_of, is_called, row_names
 from coincide._input.shapes.layout import Layout, chosen_columns
 from coincide._input.source import Source
@@ -53,7 +53,7 @@ def readings(source: Source, layout: Layout, taken: Collection[str]) -> list[Rea
     found = [reading for shape, find in finders.items() if shape in shapes for reading in find(source, layout, columns)]
     if said == "matrix":
         found = [reading._replace(odds=Odds.NAMED) for reading in found]
-    return sorted(found, key=lambda reading: (-reading.odds, not reading.layout.field))
+    return sorted(found, key=lambda reading: (-reading.odds, not reading.heading.field))
 
 
 def chosen(found: Sequence[Reading]) -> Layout | None:

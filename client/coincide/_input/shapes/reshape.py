@@ -10,7 +10,7 @@ from coincide._base.sql import identifier, texts
 from coincide._input import relabel
 from coincide._input.lines import Lines
 from coincide._input.reading.derived import Step, applied
-from coincide._input.reading.layout import WHOLE_LINES
+from coincide._input.reading.heading import WHOLE_LINES
 from coincide._input.shapes.common import Roles
 from coincide._input.shapes.evidence import columns_of
 from coincide._input.shapes.guess import Odds, Reading, chosen, note_guess, readings
@@ -86,7 +86,7 @@ def _has_pairs(source: Source, lines: Lines) -> bool:
 
 
 def _that_work(source: Source, found: Sequence[Reading], roles: Roles) -> list[Reading]:
-    return working(found, lambda reading: _has_pairs(source, _shaped(source, reading.layout, roles)))
+    return working(found, lambda reading: _has_pairs(source, _shaped(source, reading.heading, roles)))
 
 
 def _offer(source: Source, found: Sequence[Reading], roles: Roles) -> str:

@@ -19,7 +19,9 @@ WHOLE_LINES = "\x1f"  # a separator that no line holds
 
 
 @dataclass
-class Layout:
+class Heading:
+    """What stands above the data of a file, and so what its columns are called."""
+
     start: int  # the first line that is data
     names: list[str]
     header_line: int | None
@@ -70,7 +72,7 @@ def _widths(lines: list[str], delimiter: str) -> list[int]:
     return [len(line.split()) if delimiter == " " else line.count(delimiter) + 1 for line in filled]
 
 
-def find_layout(records: list[Record], options: ReadOptions, ragged: bool, fimi: bool) -> Layout:
+def find_heading(records: list[Record], options: ReadOptions, ragged: bool, fimi: bool) -> Heading:
     """`ragged` says that the rows are known to be baskets, `fimi` that they look like it."""
     records = [record for record in records if any(record[1])]
     if not records:
@@ -104,12 +106,12 @@ def find_layout(records: list[Record], options: ReadOptions, ragged: bool, fimi:
         first = first[:-1]
     names = column_names(first) if header else _numbered(len(first))
     if not header:
-        return Layout(line, names, None, False)
+        return Heading(line, names, None, False)
     extra = rest[: _more_headers(first, body)]
     if extra:
         warn(f"Skipped {counted(len(extra), 'more header row')}, from line {extra[0][0]}.")
     labels = {name: label for name, label in zip(names, extra[0][1] if extra else (), strict=False) if label}
-    return Layout((extra[-1][0] if extra else line) + 1, names, line, False, labels)
+    return Heading((extra[-1][0] if extra else line) + 1, names, line, False, labels)
 
 
 def _more_headers(first: list[str], body: list[list[str]]) -> int:
@@ -134,7 +136,7 @@ def _more_headers(first: list[str], body: list[list[str]]) -> int:
     return 0
 
 
-def _of_lists(records: list[Record], options: ReadOptions) -> Layout:
+def _of_lists(records: list[Record], options: ReadOptions) -> Heading:
     remarks = len(list(takewhile(lambda record: record[1][0].startswith("# "), records[:-1])))
     if remarks and options.get("skip") is None:
         warn(f"Skipped {counted(remarks, 'line')} of comment, from {records[0][1][0][:40]!r}. --skip 0 keeps them.")
@@ -147,7 +149,7 @@ def _of_lists(records: list[Record], options: ReadOptions) -> Layout:
     if not header:
         _note_odd_lists([cells for _, cells in records])
     names = column_names(first + [""] * (width - len(first))) if header else _numbered(width)
-    return Layout(line + 1, names, line, True) if header else Layout(line, names, None, True)
+    return Heading(line + 1, names, line, True) if header else Heading(line, names, None, True)
 
 
 def _note_odd_lists(lines: list[list[str]]) -> None:
