@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import coincide
 from benchmarks import data
 from benchmarks.measure import Row, best_times, in_new_process, larger, slower, stored
-from coincide_extension._curveball import SETTLING_TRADES
-from coincide_extension._shuffles import TRADES_BETWEEN
+from coincide_extension._chance.curveball import SETTLING_TRADES
+from coincide_extension._chance.shuffles import TRADES_BETWEEN
 
 CASES = [
     ("Complete Journey by product", data.BY_PRODUCT, 1.5),

@@ -10,7 +10,7 @@ import pandas as pd
 import coincide
 from benchmarks import data
 from benchmarks.measure import Row, figure
-from coincide_extension._curveball import trade_items
+from coincide_extension._chance.curveball import trade_items
 
 SHUFFLES = 10
 PLANTED, EXTRA = 20, 4  # how many pairs, and how many standard deviations are added to each

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from scipy.stats import chisquare
 
 import coincide
-from coincide_extension._curveball import trade_items
+from coincide_extension._chance.curveball import trade_items
 from support import examples
 from support.brute_force import COLUMNS, order_lines
 

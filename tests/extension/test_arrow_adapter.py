@@ -5,8 +5,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from coincide_extension import _arrays, load
-from coincide_extension._udfs import UDFS
+from coincide_extension import load
+from coincide_extension._udfs import UDFS, arrow
 
 
 def test_a_pickled_udf_runs_on_arrow_arrays_without_an_engine():
@@ -23,7 +23,7 @@ def test_lists_arrive_as_offsets_and_values():
         return np.add.reduceat(values, offsets[:-1])
 
     column = pa.array([[9.0], [1.0, 2.0], None, [np.nan], [4.0]])[1:]
-    assert _arrays.apply(totals, ["DOUBLE[]"], "DOUBLE", [column]).to_pylist() == [3, None, None, 4]
+    assert arrow.apply(totals, ["DOUBLE[]"], "DOUBLE", [column]).to_pylist() == [3, None, None, 4]
 
 
 @pytest.mark.parametrize(
@@ -41,8 +41,8 @@ def test_lists_arrive_as_offsets_and_values():
     ],
 )
 def test_a_macro_sends_each_row_to_python_once(con, monkeypatch, call):
-    sizes, apply = [], _arrays.apply
-    monkeypatch.setattr(_arrays, "apply", lambda *given: sizes.append(len(given[-1][0])) or apply(*given))
+    sizes, apply = [], arrow.apply
+    monkeypatch.setattr(arrow, "apply", lambda *given: sizes.append(len(given[-1][0])) or apply(*given))
     con.execute(f"SELECT {call} FROM range(30, 40) AS t(x)").fetchall()
     assert sizes == [10]
 

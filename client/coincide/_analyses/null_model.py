@@ -11,7 +11,7 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
     """Lines are sorted first, so row order plays no part."""
     import numpy as np
 
-    from coincide_extension._curveball import trade_items
+    from coincide_extension._chance.curveball import trade_items
 
     _, options = data.lines({})
     cells = data.dataset.collect(f"""

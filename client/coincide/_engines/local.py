@@ -20,7 +20,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from coincide._base.errors import translated
 from coincide._base.sql import identifier, literal, temporary_name
 from coincide._engines.connection import provide, rows, workspace
-from coincide_extension._stopping import stop
+from coincide_extension._base.stopping import stop
 
 if TYPE_CHECKING:
     import pandas as pd

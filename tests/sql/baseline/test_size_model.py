@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 from scipy.stats import nchypergeom_fisher
 
 import coincide
-from coincide_extension._size_model import fit_group
+from coincide_extension._chance.size_model import fit_group
 from support import examples, records, store_baskets
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")

@@ -3,7 +3,9 @@
 import duckdb
 import pytest
 
-from coincide_extension import _counting, _handover, load
+from coincide_extension import load
+from coincide_extension._base import handover
+from coincide_extension._baskets import counting
 
 LINES = """
     CREATE OR REPLACE TABLE t AS
@@ -13,8 +15,8 @@ LINES = """
 
 @pytest.fixture
 def calls(monkeypatch):
-    made, plan = [], _counting.plan
-    monkeypatch.setattr(_counting, "plan", lambda *columns: made.append(1) or plan(*columns))
+    made, plan = [], counting.plan
+    monkeypatch.setattr(counting, "plan", lambda *columns: made.append(1) or plan(*columns))
     return made
 
 
@@ -38,8 +40,8 @@ def same_rows(con, options):
 )
 def test_sparse_baskets_go_to_the_kernel(con, calls, options):
     con.execute(LINES.format(8000))
-    waiting = len(_handover._ENTRIES)
-    assert same_rows(con, options) and calls == [1] and len(_handover._ENTRIES) == waiting
+    waiting = len(handover._ENTRIES)
+    assert same_rows(con, options) and calls == [1] and len(handover._ENTRIES) == waiting
 
 
 def test_the_self_join_stays_where_memory_is_short(calls):

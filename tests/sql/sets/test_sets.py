@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import coincide
-from coincide_extension import _stopping
+from coincide_extension._base import stopping
 from support import examples, records, store_baskets, thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
@@ -179,7 +179,7 @@ def test_a_stop_ends_the_search(con):
 
     def keep_stopping():
         while not done.is_set():
-            _stopping.stop()
+            stopping.stop()
             time.sleep(0.01)
 
     threading.Thread(target=keep_stopping).start()

@@ -10,7 +10,7 @@ from math import exp, floor, lgamma, log, log1p, pi, sqrt
 
 import numpy as np
 
-from coincide_extension._jit import kernel
+from coincide_extension._base.jit import kernel
 
 _NEGLIGIBLE = 1e-17
 _OVERWHELMING = 1e200  # a sum this large says only that the table is implausible, so it stops there

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Integers, Lists, as_lists
-from coincide_extension._handover import leave, taken
-from coincide_extension._jit import kernel, prefetch
-from coincide_extension._packed import gathered, tidy, transposed
-from coincide_extension._stopping import STOPS, check
+from coincide_extension._base.arrays import Codes, Integers, Lists, as_lists
+from coincide_extension._base.handover import leave, taken
+from coincide_extension._base.jit import kernel, prefetch
+from coincide_extension._base.stopping import STOPS, check
+from coincide_extension._baskets.packed import gathered, tidy, transposed
 
 _PAUSE = 50_000_000  # cells to read before Python has a turn
 _AHEAD = 8  # baskets

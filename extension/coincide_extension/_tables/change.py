@@ -8,9 +8,9 @@ from math import exp, inf, log, log1p, nan, sqrt
 
 import numpy as np
 
-from coincide_extension._arrays import Floats
-from coincide_extension._hypergeometric import is_table
-from coincide_extension._jit import kernel
+from coincide_extension._base.arrays import Floats
+from coincide_extension._base.jit import kernel
+from coincide_extension._tables.hypergeometric import is_table
 
 Four = tuple[float, float, float, float]
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Integers, Lists, as_lists, each_list
-from coincide_extension._curveball import SETTLING_TRADES, start_stream, trade
-from coincide_extension._jit import bit_count, kernel
-from coincide_extension._packed import gathered, transposed, unpack
-from coincide_extension._stopping import STOPS, check
+from coincide_extension._base.arrays import Codes, Integers, Lists, as_lists, each_list
+from coincide_extension._base.jit import bit_count, kernel
+from coincide_extension._base.stopping import STOPS, check
+from coincide_extension._baskets.packed import gathered, transposed, unpack
+from coincide_extension._chance.curveball import SETTLING_TRADES, start_stream, trade
 
 TRADES_BETWEEN = 3  # a basket, from one draw to the next
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Integers, Lists, as_lists
-from coincide_extension._handover import leave, taken
-from coincide_extension._packed import tidy, transposed, unpack
-from coincide_extension._search import (
+from coincide_extension._base.arrays import Codes, Integers, Lists, as_lists
+from coincide_extension._base.handover import leave, taken
+from coincide_extension._base.options import KINDS
+from coincide_extension._base.stopping import STOPS, check
+from coincide_extension._baskets.packed import tidy, transposed, unpack
+from coincide_extension._sets.search import (
     DEPTH,
     FREQUENT,
     MAXIMAL,
@@ -22,8 +24,6 @@ from coincide_extension._search import (
     items_in,
     search,
 )
-from coincide_extension._stopping import STOPS, check
-from coincide_extension._udfs import KINDS
 
 _CHUNK = 1 << 15
 

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from coincide_extension._arrays import Codes, Integers
-from coincide_extension._jit import kernel
+from coincide_extension._base.arrays import Codes, Integers
+from coincide_extension._base.jit import kernel
 
 SETTLING_TRADES = 40  # a basket, after which nothing of the start is left
 

@@ -10,8 +10,8 @@ from math import sqrt
 
 import numpy as np
 
-from coincide_extension._arrays import Floats, Integers, Lists, each_list
-from coincide_extension._jit import kernel
+from coincide_extension._base.arrays import Floats, Integers, Lists, each_list
+from coincide_extension._base.jit import kernel
 
 _TOLERANCE = 1e-11  # of an item's count, or of the baskets without it if those are fewer
 _QUICK_ROUNDS, _MOST_ROUNDS = 40, 400

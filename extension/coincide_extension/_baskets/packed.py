@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Lists, as_lists, each_list
-from coincide_extension._jit import kernel
+from coincide_extension._base.arrays import Codes, Lists, as_lists, each_list
+from coincide_extension._base.jit import kernel
 
 
 class Packed(NamedTuple):

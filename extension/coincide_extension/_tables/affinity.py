@@ -7,10 +7,10 @@ from math import exp, floor, inf, log, nan, sqrt
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Floats
-from coincide_extension._hypergeometric import is_table, moments, narrow, noncentral_log_pmf, sample_log_odds
-from coincide_extension._jit import kernel
-from coincide_extension._udfs import METHODS
+from coincide_extension._base.arrays import Codes, Floats
+from coincide_extension._base.jit import kernel
+from coincide_extension._base.options import METHODS
+from coincide_extension._tables.hypergeometric import is_table, moments, narrow, noncentral_log_pmf, sample_log_odds
 
 _BLAKER, _CP, _MIDQ, _MEDIAN = (METHODS.index(name) for name in ("blaker", "cp", "midq", "median"))
 

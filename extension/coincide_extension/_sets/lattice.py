@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Floats, Integers, Lists
-from coincide_extension._jit import kernel
+from coincide_extension._base.arrays import Codes, Floats, Integers, Lists
+from coincide_extension._base.jit import kernel
 
 
 class Lattice(NamedTuple):

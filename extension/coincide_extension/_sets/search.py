@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Floats, Integers
-from coincide_extension._jit import bit_count, kernel, prefetch
-from coincide_extension._packed import sort
-from coincide_extension._udfs import KINDS
+from coincide_extension._base.arrays import Codes, Floats, Integers
+from coincide_extension._base.jit import bit_count, kernel, prefetch
+from coincide_extension._base.options import KINDS
+from coincide_extension._baskets.packed import sort
 
 FREQUENT, MAXIMAL = KINDS.index("frequent"), KINDS.index("maximal")
 _PAUSE = 20_000_000  # words and cells to read before Python has a turn

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Floats, Integers, Lists
-from coincide_extension._exact_tests import log_p
-from coincide_extension._jit import kernel
-from coincide_extension._lattice import Lattice, lattice_of, members
-from coincide_extension._packed import Packed, transposed, unpack
-from coincide_extension._size_model import chances, fit_group, ratios, reach
-from coincide_extension._stopping import STOPS, check
-from coincide_extension._udfs import ALTERNATIVES, EXACT_TESTS
+from coincide_extension._base.arrays import Codes, Floats, Integers, Lists
+from coincide_extension._base.jit import kernel
+from coincide_extension._base.options import ALTERNATIVES, EXACT_TESTS
+from coincide_extension._base.stopping import STOPS, check
+from coincide_extension._baskets.packed import Packed, transposed, unpack
+from coincide_extension._chance.size_model import chances, fit_group, ratios, reach
+from coincide_extension._sets.lattice import Lattice, lattice_of, members
+from coincide_extension._tables.exact_tests import log_p
 
 _FISHER, _GREATER = EXACT_TESTS.index("fisher"), ALTERNATIVES.index("greater")
 _BATCH = 2000  # sets between two looks for Ctrl-C

@@ -12,9 +12,10 @@ from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_ROOT = Path(__file__).parents[1]
 
 # numba checks only the file that defines a kernel, so it would keep stale copies of what that kernel calls.
-_SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+_SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(_ROOT.rglob("*.py"))))
 
 
 def kernel(function: _Function) -> _Function:
@@ -53,6 +54,14 @@ def _prefetch(context: Any, array: Any, index: Any) -> Any:
 prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))
 
 
+def _has_kernels(folder: Path) -> bool:
+    """Each of our folders has a cache folder: within it, or side by side under NUMBA_CACHE_DIR."""
+    pattern = f"*_{_SOURCE_STAMP:08x}*"
+    return any(
+        _ROOT.glob(f"*/__pycache__/{pattern}") if folder.name == "__pycache__" else folder.parent.glob(f"*/{pattern}")
+    )
+
+
 class _CompileNotice(event.Listener):
     """Logs the first compilation in an install's life. numba sends no event when it loads a kernel from its cache."""
 
@@ -60,9 +69,9 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, started: Any) -> None:
         compiling = started.data["dispatcher"]
-        if not self.given and compiling.py_func.__module__.startswith(f"{__package__}."):
+        if not self.given and compiling.py_func.__module__.startswith("coincide_extension."):
             self.given, folder = True, compiling.stats.cache_path
-            if not (folder and any(Path(folder).glob(f"*_{_SOURCE_STAMP:08x}*"))):
+            if not (folder and _has_kernels(Path(folder))):
                 logging.getLogger("coincide").info(
                     "Compiling the numeric kernels. Each kind of analysis takes a few seconds longer the first time."
                 )

@@ -1,21 +1,15 @@
 """Conversion between Arrow arrays and what kernels take and give."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
-import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from coincide_extension._udfs import Argument, Result
-
-Floats = NDArray[np.float64]
-Codes = NDArray[np.int32]
-Integers = NDArray[np.int64]
-Lists = tuple[Integers, Any]  # where each row's values start, and the values
+from coincide_extension._base.version import IS_DUCKDB_1
+from coincide_extension._udfs.types import Argument, Result
 
 _ARROW_TYPES = {
     "DOUBLE": pa.float64(),
@@ -41,18 +35,7 @@ def apply(function: Callable[..., Any], arguments: Sequence[Argument], result: R
     if positions is not None:
         return values.take(positions)
     # DuckDB 1.5 frees a result on one of Arrow's threads. With NumPy's memory, that aborts a Python that is exiting.
-    return pa.concat_arrays([values]) if duckdb.__version__.startswith("1.") else values
-
-
-def each_list(*columns: Lists) -> Iterator[list[Any]]:
-    """Row by row, the values of each column."""
-    for row in range(len(columns[0][0]) - 1):
-        yield [values[starts[row] : starts[row + 1]] for starts, values in columns]
-
-
-def as_lists(rows: Sequence[Sequence[Any]]) -> Lists:
-    """A list of structs as a result, from the arrays of each row's fields."""
-    return np.cumsum([0, *(len(row[0]) for row in rows)]), [np.concatenate(field) for field in zip(*rows, strict=True)]
+    return pa.concat_arrays([values]) if IS_DUCKDB_1 else values
 
 
 def _arrow_type(declared: Result) -> Any:

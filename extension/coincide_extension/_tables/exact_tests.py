@@ -7,10 +7,10 @@ from math import exp, floor, log, log1p, nan
 
 import numpy as np
 
-from coincide_extension._arrays import Codes, Floats
-from coincide_extension._hypergeometric import is_table, log_pmf, moments, narrow, noncentral_log_pmf
-from coincide_extension._jit import kernel
-from coincide_extension._udfs import ALTERNATIVES, EXACT_TESTS
+from coincide_extension._base.arrays import Codes, Floats
+from coincide_extension._base.jit import kernel
+from coincide_extension._base.options import ALTERNATIVES, EXACT_TESTS
+from coincide_extension._tables.hypergeometric import is_table, log_pmf, moments, narrow, noncentral_log_pmf
 
 _BLAKER, _MIDP = EXACT_TESTS.index("blaker"), EXACT_TESTS.index("midp")
 _GREATER, _LESS = ALTERNATIVES.index("greater"), ALTERNATIVES.index("less")

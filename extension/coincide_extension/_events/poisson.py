@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainc, xlog1py
 
-from coincide_extension._arrays import Floats
+from coincide_extension._base.arrays import Floats
 
 
 def coincidence_p(k: Floats, n_own: Floats, n_other: Floats, share: Floats) -> Floats:

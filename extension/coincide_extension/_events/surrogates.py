@@ -6,9 +6,9 @@ Surrogates live on slots: the steps that both series observed, or every `unit`-t
 import numpy as np
 from numpy.typing import NDArray
 
-from coincide_extension._arrays import Codes, Integers, Lists
-from coincide_extension._jit import kernel
-from coincide_extension._udfs import SURROGATE_TESTS
+from coincide_extension._base.arrays import Codes, Integers, Lists
+from coincide_extension._base.jit import kernel
+from coincide_extension._base.options import SURROGATE_TESTS
 
 State = NDArray[np.uint64]
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import betaln, stdtr, stdtrit
 
-from coincide_extension._arrays import Codes, Floats
-from coincide_extension._udfs import ALTERNATIVES
+from coincide_extension._base.arrays import Codes, Floats
+from coincide_extension._base.options import ALTERNATIVES
 
 _LESS, _TWO_SIDED = ALTERNATIVES.index("less"), ALTERNATIVES.index("two-sided")
 

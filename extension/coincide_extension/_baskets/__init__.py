@@ -1,0 +1,1 @@
+"""Baskets as arrays, and the counting of their pairs."""

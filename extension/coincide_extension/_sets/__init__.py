@@ -1,0 +1,1 @@
+"""Sets of items, and the rules that follow from them."""

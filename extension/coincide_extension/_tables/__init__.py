@@ -1,0 +1,1 @@
+"""Laws, tests and intervals of 2x2 tables."""

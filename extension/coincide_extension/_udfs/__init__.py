@@ -1,0 +1,7 @@
+"""The kernels as UDFs. Nothing heavy is imported here: a UDF loads Arrow, NumPy and its kernel when first called."""
+
+from coincide_extension._udfs.registration import create, register
+from coincide_extension._udfs.table import UDFS
+from coincide_extension._udfs.udf import Udf
+
+__all__ = ["UDFS", "Udf", "create", "register"]

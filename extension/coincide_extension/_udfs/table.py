@@ -1,0 +1,74 @@
+"""The table of UDFs that the macros call."""
+
+from coincide_extension._base.options import ALTERNATIVES, EXACT_TESTS, KINDS, METHODS, SURROGATE_TESTS
+from coincide_extension._udfs.udf import Udf
+
+_REAL = "DOUBLE"
+_COUNTS = (_REAL,) * 4
+_ENDS = {"low": _REAL, "high": _REAL}
+_SET = {"codes": "INTEGER[]", "n_set": "BIGINT"}
+_SEARCHED = ("BLOB", "BIGINT[]", "BOOLEAN[]")  # the baskets; each item's least count, and whether it is a root
+_LATTICE = ("INTEGER[][]", "BIGINT[]", "BIGINT[]")  # every frequent set, its count, and the n of each item's group
+
+# These must live as long as the process: DuckDB lets go of a callable when the cursor that registered it closes.
+UDFS = (
+    Udf("_coin_udf_exact_log10_p", (*_COUNTS, _REAL, EXACT_TESTS, ALTERNATIVES), _REAL, "_tables.exact_tests.log10_p"),
+    Udf("_coin_udf_alpha", (*_COUNTS, _REAL, _REAL), _REAL, "_tables.affinity.estimate"),
+    Udf("_coin_udf_alpha_interval", (*_COUNTS, METHODS, _REAL, _REAL, _REAL), _ENDS, "_tables.affinity.interval"),
+    Udf("_coin_udf_alpha_loglik", (*_COUNTS, _REAL), _REAL, "_tables.affinity.log_likelihood"),
+    Udf("_coin_udf_offset", _COUNTS, _REAL, "_tables.affinity.offset"),
+    Udf(
+        "_coin_udf_size_model",
+        ("BIGINT[]",) * 4,
+        [{"n_item": "BIGINT", **dict.fromkeys(["block", "forced", "weight", "fitted", "twins", "rigid"], _REAL)}],
+        "_chance.size_model.fit",
+    ),
+    Udf("_coin_udf_pack", ("INTEGER[]",) * 4, "BLOB", "_baskets.packed.pack"),
+    Udf("_coin_udf_plan_pairs", (*["INTEGER[]"] * 3, "BIGINT"), "BIGINT", "_baskets.counting.plan"),
+    Udf(
+        "_coin_udf_count_pairs",
+        ("BIGINT",) * 3,
+        [dict.fromkeys(["id_a", "id_b", "n_ab"], "INTEGER")],
+        "_baskets.counting.count",
+    ),
+    Udf("_coin_udf_item_counts", ("BLOB",), [{"code": "INTEGER", "n_item": "BIGINT"}], "_baskets.packed.item_counts"),
+    Udf("_coin_udf_plan", (*_SEARCHED, "BIGINT"), "BIGINT", "_sets.itemsets.plan"),
+    Udf("_coin_udf_least_count", (*_SEARCHED, *["BIGINT"] * 3), "BIGINT", "_sets.itemsets.least_count"),
+    Udf("_coin_udf_mine", ("BIGINT", "BIGINT", KINDS, *["BIGINT"] * 4), [_SET], "_sets.itemsets.mine"),
+    Udf(
+        "_coin_udf_rules",
+        (*_LATTICE, _REAL, "BOOLEAN"),
+        [{"codes": "INTEGER[]", "code": "INTEGER", "n_ab": "BIGINT", "n_a": "BIGINT", "improvement": _REAL}],
+        "_sets.lattice.rules",
+    ),
+    Udf(
+        "_coin_udf_productive",
+        (*_LATTICE, "BIGINT[]", "BLOB", "BOOLEAN"),
+        [{**_SET, "lift": _REAL, "log10_p": _REAL}],
+        "_sets.productive.productive",
+    ),
+    Udf("_coin_udf_change", (_REAL,) * 11, {"change": _REAL, **_ENDS, "log10_p": _REAL}, "_tables.change.change"),
+    Udf(
+        "_coin_udf_shuffled_pairs",
+        ("BLOB", *["INTEGER[]"] * 3, *["BIGINT"] * 3),
+        [dict.fromkeys(["id_a", "id_b", "total", "as_high", "as_low"], "BIGINT")],
+        "_chance.shuffles.pair_tallies",
+    ),
+    Udf(
+        "_coin_udf_c_scores",
+        ("BLOB", *["BIGINT"] * 3),
+        [{"place": "BIGINT", "observed": _REAL, "shuffled": _REAL}],
+        "_chance.shuffles.c_scores",
+    ),
+    Udf("_coin_udf_t_log10_p", (_REAL, _REAL, ALTERNATIVES), _REAL, "_tables.student.log10_p"),
+    Udf("_coin_udf_t_critical", (_REAL, _REAL), _REAL, "_tables.student.critical_value"),
+    Udf("_coin_udf_t_grade", (_REAL, _REAL), "BIGINT", "_tables.student.grade"),
+    Udf("_coin_udf_count_interval", (_REAL,) * 5, {**_ENDS, "critical": _REAL}, "_tables.student.count_interval"),
+    Udf("_coin_udf_coincidence_p", (_REAL,) * 4, _REAL, "_events.poisson.coincidence_p"),
+    Udf(
+        "_coin_udf_surrogates",
+        (*["BIGINT[]"] * 5, *["BIGINT"] * 6, SURROGATE_TESTS, *["BIGINT"] * 3),
+        {"precursors": "BIGINT", "triggers": "BIGINT"},
+        "_events.surrogates.as_high",
+    ),
+)
