@@ -89,6 +89,8 @@ class Scalars:
             return node
         if isinstance(node, exp.Paren):
             return self.folded(node.this)
+        if (field := self._field(node)) is not None:
+            return self.folded(field)
         if (constant := self._constant(node)) is not None:
             return constant
         if isinstance(node, exp.Anonymous) and node.name.lower() in self.macros:
@@ -100,6 +102,17 @@ class Scalars:
                 node.set(key, self._operand(node, key, child))
         simpler = _simplified(node)
         return self.folded(simpler) if simpler is not node else self._constant(node) or node
+
+    def _field(self, node: Node) -> Node | None:
+        """What `(options).name` stands for, where the options are a struct that is written out or made by a macro."""
+        if not isinstance(node, exp.Dot):
+            return None
+        whole = node.this.unnest()
+        while isinstance(whole, exp.Anonymous) and whole.name.lower() in self.macros:
+            whole = self.inlined(whole).unnest()
+        whole = self._field(whole) or whole
+        fields = whole.unnest().expressions if isinstance(whole.unnest(), exp.Struct) else ()
+        return next((field.expression for field in fields if field.this.name == node.expression.name), None)
 
     def _operand(self, parent: Node, key: str, child: Any) -> Any:
         if not isinstance(child, exp.Expression):
