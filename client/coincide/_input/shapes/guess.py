@@ -53,7 +53,7 @@ def readings(source: Source, layout: Layout, taken: Collection[str]) -> list[Rea
     found = [reading for shape, find in finders.items() if shape in shapes for reading in find(source, layout, columns)]
     if said == "matrix":
         found = [reading._replace(odds=Odds.NAMED) for reading in found]
-    return sorted(found, key=lambda reading: (-reading.odds, not reading.heading.field))
+    return sorted(found, key=lambda reading: (-reading.odds, not reading.layout.field))
 
 
 def chosen(found: Sequence[Reading]) -> Layout | None:

@@ -86,7 +86,7 @@ def _has_pairs(source: Source, lines: Lines) -> bool:
 
 
 def _that_work(source: Source, found: Sequence[Reading], roles: Roles) -> list[Reading]:
-    return working(found, lambda reading: _has_pairs(source, _shaped(source, reading.heading, roles)))
+    return working(found, lambda reading: _has_pairs(source, _shaped(source, reading.layout, roles)))
 
 
 def _offer(source: Source, found: Sequence[Reading], roles: Roles) -> str:
