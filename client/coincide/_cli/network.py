@@ -8,6 +8,7 @@ import typer
 
 from coincide._analyses import links as selection
 from coincide._analyses.baskets import Baskets
+from coincide._analyses.counts import Counts
 from coincide._analyses.pair_network import DEFAULT_WHERE
 from coincide._base.errors import CoincideError
 from coincide._base.options import StyleOptions
@@ -62,7 +63,7 @@ def network(
     for path in (output["output"], plot):
         protect_input(path, file, options["nodes"])
     data, baskets = open_file(file, options, output)
-    if shuffled and not isinstance(baskets, Baskets):
+    if shuffled and isinstance(baskets, Counts):
         raise CoincideError("--shuffled needs the baskets themselves, and --n-items says that these are counts.")
     if shuffled and data.per({}):
         raise CoincideError("--shuffled compares two networks, and --per makes more. Use one of them.")
