@@ -4,6 +4,7 @@ Start from `baskets` for items in baskets, `events` for events in time, `affinit
 or `connect` to write SQL.
 """
 
+from coincide import _pickles
 from coincide._analyses.affinity import Affinity, affinity, plot_coverage, plot_intervals
 from coincide._analyses.baskets import Baskets, baskets
 from coincide._analyses.counts import Counts, from_counts
@@ -45,3 +46,5 @@ __all__ = [
     "plot_intervals",
     "to_sql",
 ]
+
+_pickles.settle({name: globals()[name] for name in __all__})

@@ -26,6 +26,8 @@ class Manner:
 
 @dataclass(eq=False, repr=False)
 class Graph:
+    """A new field needs a plain default, which is what a pickle of an earlier release then reads."""
+
     nodes: pd.DataFrame
     links: pd.DataFrame
     directed: bool
@@ -36,4 +38,4 @@ class Graph:
     omitted: int = 0
     message: str | None = None
     _caveat: str | None = None
-    _manner: Manner = field(default_factory=Manner)
+    _manner: Manner = Manner()

@@ -11,12 +11,14 @@ from typing import Any
 
 from coincide._base.errors import CoincideError, unknown
 from coincide._base.files import replacing
+from coincide._output.xml_text import writable
 
 try:
     import matplotlib
     import matplotlib.patheffects
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 except ImportError as error:
     raise CoincideError("Plots need matplotlib. Install it with: pip install matplotlib") from error
 
@@ -42,6 +44,18 @@ _STYLE = {
 class _Figure(Figure):
     """pyplot does not know of it, so it is freed like any object. A notebook still shows it."""
 
+    __module__ = "coincide._pickles"
+
+    def draw(self, renderer: Any) -> None:
+        """matplotlib copies any text into an SVG file, also what XML forbids."""
+        for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
+            labels = [label.get_text() for label in axis.get_majorticklabels()]  # each drawing writes these anew
+            if (mended := list(map(writable, labels))) != labels:
+                axis.set_ticks(axis.get_majorticklocs(), mended)
+        for text in self.findobj(Text):
+            text.set_text(writable(text.get_text()))
+        super().draw(renderer)
+
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
         self.savefig(picture, format="png", dpi=110)
@@ -60,9 +74,8 @@ def canvas(width: float, height: float) -> Iterator[Figure]:
 
 def shortened(labels: Iterable[object]) -> list[str]:
     """Labels on one line, of at most 40 characters."""
-    return [
-        text if len(text) <= 40 else text[:39] + "\u2026" for text in (" ".join(str(label).split()) for label in labels)
-    ]
+    lines = (writable(" ".join(str(label).split())) for label in labels)
+    return [text if len(text) <= 40 else text[:39] + "\u2026" for text in lines]
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
