@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -14,6 +13,7 @@ import pandas as pd
 from coincide._base.errors import CoincideError
 from coincide._output.graph import Graph
 from coincide._output.looks import community_names, is_apart, opening
+from coincide._output.xml_text import writable
 
 _ENDS = ["source", "target"]
 _PLACE = ["x", "y", "pinned"]
@@ -67,8 +67,9 @@ def write_graphml(network: Graph, path: Path) -> None:
         for key in elements.attributes():
             values = elements[key]
             if any(isinstance(value, str) for value in values):  # igraph would write None as "None"
-                # XML has no way to write these control characters.
-                elements[key] = [re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value or "") for value in values]
+                values = ["" if value is None else writable(str(value)) for value in values]
+            del elements[key]
+            elements[writable(key)] = values
     graph.write_graphml(str(path))
 
 
@@ -77,7 +78,8 @@ def write_pajek(network: Graph, path: Path) -> None:
     graph = structure_of(network.nodes, network.links, network.directed, network.style["link_weight"])
     points = network.nodes[["x", "y"]] * [1, -1]
     points = 0.05 + 0.9 * (points - points.min()) / ((points.max() - points.min()).max() or 1)
-    graph.vs["name"], graph.vs["x"], graph.vs["y"] = list(network.nodes["name"]), list(points["x"]), list(points["y"])
+    names = [name.replace("\0", "\ufffd") for name in network.nodes["name"]]  # igraph would end the name there
+    graph.vs["name"], graph.vs["x"], graph.vs["y"] = names, list(points["x"]), list(points["y"])
     graph.vs["id"] = graph.vs["name"]  # the label, before igraph 1.0
     graph.write_pajek(str(path))
 
