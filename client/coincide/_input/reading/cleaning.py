@@ -8,6 +8,7 @@ from coincide._base.errors import some, warn
 from coincide._base.sql import identifier
 from coincide._engines.local import DuckDB
 from coincide._input.reading.numbers import MISSING
+from coincide._input.reading.order import PLACE, kept_in_order
 
 _SPACES = "\xa0\u2000-\u200a\u202f\u205f\u3000"  # each looks like a plain one
 _INVISIBLE = "\xad\u200b\u2060\ufeff"
@@ -72,10 +73,7 @@ def cleaned(db: DuckDB, table: str, names: Sequence[str], may_be_padded: bool = 
     replaced = ", ".join(f"{cell} AS {identifier(name)}" for name, cell in cells.items())
     if not joins:
         return db.view(f"SELECT * REPLACE ({replaced}) FROM {table} AS t")
-    numbered = f"(SELECT *, row_number() OVER () AS _coin_row FROM {table})"  # a join may reorder the rows
-    return db.keep(
-        f"SELECT t.* EXCLUDE (_coin_row) REPLACE ({replaced}) FROM {numbered} AS t {joins} ORDER BY _coin_row ASC"
-    )
+    return kept_in_order(db, f"t.* EXCLUDE ({PLACE}) REPLACE ({replaced})", [table], f"AS t {joins}")
 
 
 def note_labels(db: DuckDB, query: str, column: str | None, are_few: bool) -> None:

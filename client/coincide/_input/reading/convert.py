@@ -12,6 +12,7 @@ from coincide._engines.local import DuckDB
 from coincide._input.reading.cleaning import note_labels
 from coincide._input.reading.numbers import EITHER, MISSING, PLAIN, na_codes, parse_numbers, readings
 from coincide._input.reading.options import ReadOptions
+from coincide._input.reading.order import kept_in_order
 from coincide._input.reading.times import parse_times
 
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\)|BOOLEAN")
@@ -49,8 +50,8 @@ class Conversion:
         cells += [f"_rows.{identifier(name)} AS {identifier(copy)}" for name, copy in (copied or {}).items()]
         if not self._joins:
             return self._db.view(f"SELECT {', '.join(cells)} {self._from}")
-        numbered = f"FROM (SELECT *, row_number() OVER () AS _coin_row {self._from}) AS _rows"  # a join may reorder
-        return self._db.keep(f"SELECT {', '.join(cells)} {numbered} {' '.join(self._joins)} ORDER BY _coin_row ASC")
+        table = f"query_table({literal(self._table)})"
+        return kept_in_order(self._db, ", ".join(cells), [table], f"AS _rows {' '.join(self._joins)}")
 
     def _is_text(self, name: str) -> bool:
         return self._kinds[name] == "VARCHAR" or self._kinds[name].startswith("ENUM")

@@ -16,6 +16,7 @@ from coincide._input.reading.encoding import Decoder, scratch_folder
 from coincide._input.reading.frames import frame_table
 from coincide._input.reading.grid import Grid
 from coincide._input.reading.options import ReadOptions
+from coincide._input.reading.order import PLACE, kept_in_order
 from coincide._input.reading.signatures import format_of
 from coincide._input.reading.tables import SqlTable, Table
 from coincide._input.reading.text import TextFile
@@ -96,12 +97,8 @@ def _stacked(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool) 
                 f"{path.name!r} has other columns than {paths[0].name!r}: {', '.join(list(table.columns)[:10])}. "
                 "Narrow the pattern, or give --header or --no-header."
             )
-    parts = " UNION ALL BY NAME ".join(
-        f"SELECT *, {i} AS _coin_file, row_number() OVER () AS _coin_row FROM {t.select(list(t.columns), False)}"
-        for i, t in enumerate(tables)
-    )
-    in_order = "ORDER BY _coin_file ASC, _coin_row ASC"  # a union may mix its parts
-    return SqlTable(db, db.keep(f"SELECT * EXCLUDE (_coin_file, _coin_row) FROM ({parts}) {in_order}"))
+    parts = [table.select(list(table.columns), False) for table in tables]
+    return SqlTable(db, kept_in_order(db, f"* EXCLUDE ({PLACE})", parts))
 
 
 def _json(db: DuckDB, path: Path, options: ReadOptions) -> Table:
