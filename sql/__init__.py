@@ -24,6 +24,7 @@ _CALL = re.compile(r"\b(_?coin_\w+)['(]")
 _SECTION = re.compile(r"^([A-Z][\w ]*):((?:\n  .*)+)", re.MULTILINE)
 _OPTION = re.compile(r"^  (\w+)(?: ([A-Z ]+))?: (.*(?:\n    .*)*)", re.MULTILINE)
 _UDF_PREFIX = "_coin_udf_"
+_TOKEN_VARIABLE = "_coin_token"  # tells a kernel whose query it serves, so that it can be stopped
 
 
 class _Help(NamedTuple):
@@ -91,13 +92,15 @@ class _Macro:
     def statements(self, *, temporary: bool, schema: str = "", stored: bool = False) -> str:
         """The SQL that creates or replaces the macro and sets its comment, which a private one needs only if `stored`.
 
-        `schema` ends in a dot.
+        `schema` ends in a dot. Each call of a UDF gets the connection's token before its own arguments.
         """
         text, kind = self.comment.replace("'", "''"), "TABLE " if self.is_table else ""
         described = (
             f"COMMENT ON MACRO {kind}{schema}{self.name} IS '{text}';\n" if stored or self.name[0] != "_" else ""
         )
-        return f"CREATE OR REPLACE {'TEMP ' if temporary else ''}MACRO {schema}{self.definition};\n{described}"
+        token = f"system.main.getvariable('{_TOKEN_VARIABLE}')::BIGINT"
+        definition = re.sub(rf"\b{_UDF_PREFIX}\w+\(", rf"\g<0>{token}, ", self.definition)
+        return f"CREATE OR REPLACE {'TEMP ' if temporary else ''}MACRO {schema}{definition};\n{described}"
 
 
 def _parse(path: Path) -> dict[str, _Macro]:

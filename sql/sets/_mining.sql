@@ -85,6 +85,14 @@ CREATE MACRO _coin_too_many_sets(max_sets, fitting) AS
         || ' would fit. Or narrow the search with max_size, max_basket_size or kind := ''closed'', or raise max_sets.'
     );
 
+-- The error for productive sets that would take too long to test.
+CREATE MACRO _coin_too_many_splits(fitting) AS
+    error(
+        'Many items come together, and each set of them is tested against every way to split it: too many ways. '
+        || 'max_size := ' || fitting::VARCHAR || ' would fit. Or use kind := ''closed'', which gives such items as one '
+        || 'set, or raise max_sets.'
+    );
+
 -- A row for each set of a kind: its rising `codes`, and n_set.
 CREATE MACRO _coin_mined(baskets, is_unbounded, subsets, kind, min_size, max_size, max_sets) AS TABLE
     WITH planned AS MATERIALIZED (

@@ -44,11 +44,15 @@ CREATE MACRO _coin_described_sets(
     WITH lattice AS (SELECT list(codes) AS sets, list(n_set) AS counts FROM query_table(mined)),
     productive AS (
         SELECT unnest(_coin_udf_productive(
-            l.sets, l.counts, b.totals, b.items, b.blob, _coin_usual_baseline(baseline, false) = 'basket_size'
+            l.sets, l.counts, b.totals, b.items, b.blob, _coin_usual_baseline(baseline, false) = 'basket_size',
+            max_sets::BIGINT
         ), recursive := false) AS found
         FROM lattice AS l, query_table(baskets) AS b
     ),
-    tested AS (SELECT found.* FROM productive WHERE len(found.codes) >= min_size),
+    tested AS (
+        SELECT found.* FROM productive
+        WHERE CASE WHEN found.n_set > 0 THEN len(found.codes) >= min_size ELSE _coin_too_many_splits(-found.n_set) END
+    ),
     named AS (
         SELECT s.*, list_select(b.names, list_transform(s.codes, lambda code: code + 1)) AS items, len(s.codes) AS size,
             b.groups[s.codes[1] + 1] AS grp, b.totals[s.codes[1] + 1] AS n

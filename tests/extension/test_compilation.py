@@ -1,6 +1,12 @@
 import os
+import random
 import subprocess
 import sys
+
+import numba
+import pytest
+
+from coincide_extension._base.jit import kernel
 
 NOTICE = "Compiling the numeric kernels"
 ALPHA = """
@@ -44,3 +50,24 @@ tempfile.TemporaryFile = refuse  # how numba tries each folder
     done = run(refuse_writes + ALPHA)
     assert done.stdout.strip() == "1.4558"
     assert NOTICE in done.stderr
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", ["empty", "cut", "garbage", "a few bytes"])
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, monkeypatch, suffix, damage):
+    def hits():
+        def double(x):
+            return 2 * x
+
+        compiled = kernel(double)
+        assert compiled(21) == 42
+        return sum(compiled.stats.cache_hits.values())
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert (hits(), hits()) == (0, 1)
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    content = file.read_bytes()
+    half, noise = len(content) // 2, random.Random(0).randbytes(len(content))
+    spoiled = {"empty": b"", "cut": content[:half], "garbage": noise}
+    file.write_bytes(spoiled.get(damage, content[:half] + noise[:40] + content[half + 40 :]))
+    assert (hits(), hits()) == (0, 1)

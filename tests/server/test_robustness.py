@@ -69,6 +69,17 @@ def test_cancel_ends_the_query_and_not_the_session(client):
     assert client.execute("SELECT 1").fetchone() == (1,)
 
 
+def test_a_time_limit_ends_a_search_on_every_thread(server):
+    query = """
+        WITH t AS (FROM range(200) b(basket), range(90) i(item) WHERE hash(basket * 90 + item) % 10 < 7)
+        FROM coin_itemsets('t', min_count := 1, kind := 'maximal', max_sets := 1000000000)
+    """
+    with server.connect() as con:
+        con.execute("SET statement_timeout = 2000")
+        with pytest.raises(psycopg.errors.QueryCanceled, match="time limit of 2 s"):
+            con.execute(query)
+
+
 def test_clients_that_vanish_mid_result_leave_memory_flat(server, client):
     def megabytes_after(count):
         for _ in range(count):

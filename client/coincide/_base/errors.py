@@ -96,6 +96,10 @@ def translated(sql: str | None = None) -> Iterator[None]:
         yield
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":  # DuckDB's words for Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
     except duckdb.Error as error:
         if re.search(r"UDF: KeyboardInterrupt", str(error)):
             raise KeyboardInterrupt from None

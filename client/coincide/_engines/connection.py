@@ -53,7 +53,8 @@ def connect(
 
 
 def is_locked(error: BaseException) -> bool:
-    return "Could not set lock on file" in str(error)
+    """On Windows the system's own words are in the user's language. DuckDB's are not, but it cannot always add them."""
+    return bool(re.search("Could not set lock on file|File is already open in|used by another process", str(error)))
 
 
 def patiently(open_file: Callable[[], _T]) -> _T:
@@ -66,8 +67,9 @@ def patiently(open_file: Callable[[], _T]) -> _T:
             if not is_locked(error):
                 raise
             if time.monotonic() > deadline:
+                cause = " ".join(str(error).partition(". See also")[0].split()).rstrip(".")
                 raise CoincideError(
-                    f"{str(error).partition('. See also')[0]}. Another program has the file open. Close it, or change "
+                    f"{cause}. Another program has the file open. Close it, or change "
                     "a copy of the file and rename that over it: `coincide serve` picks that up."
                 ) from error
             time.sleep(0.05)

@@ -20,7 +20,8 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from coincide._base.errors import translated
 from coincide._base.sql import identifier, literal, temporary_name
 from coincide._engines.connection import provide, rows, workspace
-from coincide_extension._base.stopping import stop
+from coincide_extension._base.version import IS_DUCKDB_1
+from coincide_extension._udfs import running
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,6 @@ _BUSY: set[DuckDBPyConnection] = set()
 
 def interrupt() -> None:
     """Stop every query that an engine is running."""
-    stop()
     for con in list(_BUSY):
         con.interrupt()
 
@@ -55,9 +55,7 @@ class DuckDB:
         """Run a query now, so that bad data raises here and each later look at the result is free."""
         self._provide(None)  # the user may go on from the result with any function
         with self._ready(query) as (con, sql):
-            if hasattr(DuckDBPyRelation, "materialize"):
-                return con.sql(sql).materialize()
-            return con.from_arrow(con.sql(sql).to_arrow_table())  # DuckDB 1.5
+            return con.from_arrow(con.sql(sql).to_arrow_table()) if IS_DUCKDB_1 else con.sql(sql).materialize()
 
     def rows(self, query: str) -> list[tuple[Any, ...]]:
         return self.statement("", query)
@@ -133,7 +131,7 @@ class DuckDB:
         sql = re.sub(r"\A\s*(WITH\b)?", lambda own: f"WITH {views}{',' * bool(own[1])} ", query) if views else query
         arrows = [name for name in names if name in self._arrows]
         self._provide(sql)
-        with self._connection(query) as con, translated(sql):
+        with self._connection(query) as con, translated(sql), running(con):
             _BUSY.add(con)
             try:
                 for name in arrows:

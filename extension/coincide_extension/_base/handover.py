@@ -5,16 +5,20 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from threading import Lock
-from typing import Any
+from threading import RLock
+from typing import Any, TypeVar
 
+from coincide_extension._base.stopping import check, current
+
+_T = TypeVar("_T")
 _PATIENCE = 600  # seconds, after which a query that stopped asking is taken to have ended
-_LOCK = Lock()
+_LOCK = RLock()  # a connection's finaliser may drop its entries at any moment
 
 
 @dataclass
 class _Entry:
     value: Any
+    token: int | None
     uses: int  # that have not ended
     running: int = 0
     touched: float = field(default_factory=time.monotonic)
@@ -26,18 +30,19 @@ _ENTRIES: dict[int, _Entry] = {}
 def leave(value: Any, uses: int) -> int:
     """A ticket that is good for so many uses."""
     with _LOCK:
+        check()
         for ticket, entry in list(_ENTRIES.items()):
             if not entry.running and time.monotonic() - entry.touched > _PATIENCE:
-                del _ENTRIES[ticket]
-        _ENTRIES[ticket := secrets.randbits(62)] = _Entry(value, uses)
+                _ENTRIES.pop(ticket, None)
+        _ENTRIES[ticket := secrets.randbits(62)] = _Entry(value, current().token, uses)
     return ticket
 
 
 @contextmanager
-def taken(ticket: int) -> Iterator[Any]:
+def taken(ticket: int, kind: type[_T]) -> Iterator[_T]:
     with _LOCK:
-        if not (entry := _ENTRIES.get(ticket)):
-            raise TimeoutError("This query was left waiting for too long. Run it again.")
+        if not (entry := _ENTRIES.get(ticket)) or not isinstance(entry.value, kind):
+            raise TimeoutError("This query was interrupted, or left waiting for too long. Run it again.")
         entry.running += 1
     try:
         yield entry.value
@@ -45,4 +50,12 @@ def taken(ticket: int) -> Iterator[Any]:
         with _LOCK:
             entry.uses, entry.running, entry.touched = entry.uses - 1, entry.running - 1, time.monotonic()
             if not entry.uses:
+                _ENTRIES.pop(ticket, None)
+
+
+def drop(token: int) -> None:
+    """Forget what was left under a token, whose query has ended."""
+    with _LOCK:
+        for ticket, entry in list(_ENTRIES.items()):
+            if entry.token == token:
                 _ENTRIES.pop(ticket, None)

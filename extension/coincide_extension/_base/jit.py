@@ -3,15 +3,25 @@
 import logging
 import zlib
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from coincide_extension._base.cache import CheckedFiles
+from coincide_extension._base.stopping import check, current
+
+Stop = NDArray[np.uint8]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 _ROOT = Path(__file__).parents[1]
 
 # numba checks only the file that defines a kernel, so it would keep stale copies of what that kernel calls.
@@ -21,12 +31,43 @@ _SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(_ROOT.r
 def kernel(function: _Function) -> _Function:
     """Compile a function of numbers. Division by zero gives inf or NaN, as in NumPy."""
     function.__qualname__ += f"_{_SOURCE_STAMP:08x}"
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     try:
         compiled.enable_caching()
+        compiled._cache._cache_file = CheckedFiles(compiled._cache._cache_file)
     except RuntimeError:
         logging.getLogger("coincide").debug("No folder can hold compiled kernels; set NUMBA_CACHE_DIR to keep them.")
     return cast(_Function, compiled)
+
+
+def long_kernel(function: Callable[Concatenate[Stop, _Arguments], _Result]) -> Callable[_Arguments, _Result]:
+    """A kernel that can be stopped. It takes `stop` first, which Python's callers leave out.
+
+    It returns anything as soon as `stopped(stop)`, and the caller gets KeyboardInterrupt. It must not raise that
+    itself: numba would then never free its arrays.
+    """
+    compiled = kernel(function)
+
+    @wraps(function)
+    def run(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        result = compiled(np.frombuffer(current().flag, np.uint8), *arguments, **named)
+        check()
+        return result
+
+    return run
+
+
+def _stopped(context: Any, stop: Any) -> Any:
+    """Whether to give up. It reads one byte, in a way that the compiler cannot lift out of a loop. For kernels only."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return cgutils.is_not_null(builder, builder.load_atomic(data, "monotonic", 1))
+
+    return numba.boolean(stop), emit
+
+
+stopped = cast(Callable[[Stop], bool], intrinsic(_stopped))
 
 
 def _bit_count(context: Any, word: Any) -> Any:
@@ -80,4 +121,15 @@ class _CompileNotice(event.Listener):
         pass
 
 
+class _CompileStop(event.Listener):
+    """Lets a query be stopped between two passes of the compiler."""
+
+    def on_start(self, started: Any) -> None:
+        check()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
 event.register("numba:compile", _CompileNotice())
+event.register("numba:run_pass", _CompileStop())

@@ -5,12 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from coincide_extension._base.arrays import Codes, Integers, Lists, as_lists
+from coincide_extension._base.checks import (
+    MOST_CODES,
+    MOST_PARTS,
+    require_one_row,
+    require_same_length,
+    require_within,
+)
 from coincide_extension._base.handover import leave, taken
-from coincide_extension._base.jit import kernel, prefetch
-from coincide_extension._base.stopping import STOPS, check
+from coincide_extension._base.jit import Stop, long_kernel, prefetch, stopped
 from coincide_extension._baskets.packed import gathered, tidy, transposed
 
-_PAUSE = 50_000_000  # cells to read before Python has a turn
 _AHEAD = 8  # baskets
 
 
@@ -21,21 +26,34 @@ class _Cells(NamedTuple):
     baskets: Codes
 
 
+class _Job(NamedTuple):
+    cells: _Cells
+    shares: list[Integers]  # the first items of each part
+
+
 def plan(baskets: Lists, items: Lists, seconds: Lists, parts: Integers) -> Integers:
     """For one row of cells, the ticket that `count` takes. The `seconds` are items that come first in no pair."""
+    require_one_row(parts)
+    require_same_length(baskets[1], items[1])
+    require_within(parts, 1, MOST_PARTS, "a number of parts")
+    for codes in (baskets[1], items[1]):
+        require_within(codes, 0, MOST_CODES, "codes")
     starts, members = gathered(baskets[1], items[1], baskets[1].max() + 1)
     members = members[: tidy(starts, members)]
     cells = _Cells(starts, members, *transposed(starts, members, members.max() + 1))
     firsts = np.setdiff1d(np.flatnonzero(np.diff(cells.item_starts)), seconds[1], assume_unique=True)
-    return np.array([leave((cells, [firsts[part :: parts[0]].copy() for part in range(parts[0])]), parts[0])])
+    shares = [firsts[part :: parts[0]].copy() for part in range(parts[0])]
+    return np.array([leave(_Job(cells, shares), parts[0])], np.int64)
 
 
-@kernel
-def _count(cells: _Cells, firsts: Integers, least: int, tally: Codes, seen: Codes, out: Codes) -> tuple[int, int]:
-    """Go on until `out` may be too short, or a pause is due. Gives how many items are done, and the pairs written."""
+@long_kernel
+def _count(
+    stop: Stop, cells: _Cells, firsts: Integers, least: int, tally: Codes, seen: Codes, out: Codes
+) -> tuple[int, int]:
+    """Go on until `out` may be too short. Gives how many items are done, and the pairs written."""
     starts, items, item_starts, baskets = cells
-    done = written = work = 0
-    while done < len(firsts) and written + len(tally) <= out.shape[1] and work < _PAUSE:
+    done = written = 0
+    while done < len(firsts) and written + len(tally) <= out.shape[1] and not stopped(stop):
         first, met, end = firsts[done], 0, item_starts[firsts[done] + 1]
         for place in range(item_starts[first], end):
             if place + 2 * _AHEAD < len(baskets):
@@ -47,7 +65,7 @@ def _count(cells: _Cells, firsts: Integers, least: int, tally: Codes, seen: Code
                 seen[np.uint64(met)] = second
                 met += tally[np.uint64(second)] == 0
                 tally[np.uint64(second)] += 1
-                cell, work = cell - 1, work + 1
+                cell -= 1
         for other in seen[:met]:
             out[0, written], out[1, written], out[2, written] = first, other, tally[other]
             written += tally[other] >= least
@@ -58,14 +76,14 @@ def _count(cells: _Cells, firsts: Integers, least: int, tally: Codes, seen: Code
 
 def count(tickets: Integers, least: Integers, parts: Integers) -> Lists:
     """For each part, the pairs that reach the least count: both items, and that count."""
-    noted, rows = STOPS[0], []
+    rows = []
     for ticket, own_least, part in zip(tickets, least, parts, strict=True):
-        with taken(ticket) as (cells, shares):
+        with taken(ticket, _Job) as (cells, shares):
+            require_within(part, 0, len(shares) - 1, "a part")
             tally, seen = np.zeros((2, len(cells.item_starts)), np.int32)
             firsts, out = shares[part], np.empty((3, (1 << 18) + len(tally)), np.int32)
             found = [out[:, :0]]
             while len(firsts):
-                check(noted)
                 done, written = _count(cells, firsts, own_least, tally, seen, out)
                 found.append(out[:, :written].copy())
                 firsts = firsts[done:]

@@ -7,8 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coincide_extension._base.arrays import Codes, Lists, as_lists, each_list
-from coincide_extension._base.jit import kernel
+from coincide_extension._base.arrays import Codes, Lists, as_lists, each_list, starts_of
+from coincide_extension._base.checks import (
+    MOST_CODES,
+    require,
+    require_same_length,
+    require_within,
+)
+from coincide_extension._base.jit import Stop, kernel, long_kernel, stopped
 
 
 class Packed(NamedTuple):
@@ -23,8 +29,8 @@ class Packed(NamedTuple):
         return starts - starts[0], self.items[starts[0] : starts[-1]] - self.first_items[number]
 
 
-@kernel
-def gathered(keys: Codes, values: Codes, room: int) -> tuple[Codes, Codes]:
+@long_kernel
+def gathered(stop: Stop, keys: Codes, values: Codes, room: int) -> tuple[Codes, Codes]:
     """The values key by key, in their order, and where each key's start. Keys are below `room`."""
     starts = np.zeros(room + 2, np.int32)
     for key in keys:
@@ -33,6 +39,8 @@ def gathered(keys: Codes, values: Codes, room: int) -> tuple[Codes, Codes]:
         starts[key + 2] += starts[key + 1]
     found = np.empty(len(keys), np.int32)
     for i in range(len(keys)):
+        if stopped(stop):
+            break
         found[starts[keys[i] + 1]] = values[i]
         starts[keys[i] + 1] += 1
     return starts[:-1], found
@@ -59,11 +67,13 @@ def sort(values: Any, start: int, end: int) -> None:
         gap //= 3
 
 
-@kernel
-def tidy(starts: Codes, members: Codes) -> int:
+@long_kernel
+def tidy(stop: Stop, starts: Codes, members: Codes) -> int:
     """In place, make each list rising, without repeats or negatives. Gives how many members are left."""
     left = first = 0
     for row in range(len(starts) - 1):
+        if stopped(stop):
+            break
         sort(members, first, starts[row + 1] + 0)  # + 0 widens it, or sort would be compiled twice
         last = -1
         for cell in range(first, starts[row + 1]):
@@ -77,19 +87,46 @@ def pack(baskets: Lists, items: Lists, group_baskets: Lists, group_items: Lists)
     """From the basket and item of each line, and how many baskets and items each group has."""
     blobs = []
     for cell_baskets, cell_items, *sizes in each_list(baskets, items, group_baskets, group_items):
-        first_baskets, first_items = (np.cumsum(np.append(0, size)) for size in sizes)
+        require_same_length(cell_baskets, cell_items)
+        require_same_length(*sizes)
+        for codes, size in zip((cell_baskets, cell_items), sizes, strict=True):
+            require_within(size, 0, MOST_CODES, "sizes of groups")
+            require_within(total := size.sum(dtype=np.int64), 0, MOST_CODES, "a number of baskets and of items")
+            require_within(codes, 0, total - 1, "codes")
+        first_baskets, first_items = map(starts_of, sizes)
         starts, members = gathered(cell_baskets, cell_items, first_baskets[-1])
         parts: list[Any] = [[len(first_items)], first_baskets, first_items, starts, members[: tidy(starts, members)]]
         blobs.append(np.concatenate(parts, dtype=np.int32, casting="unsafe").tobytes())
     return blobs
 
 
+@kernel
+def _is_tidy(packed: Packed) -> bool:
+    """Whether each basket's items rise, and are those of its group."""
+    first_baskets, first_items, starts, items = packed
+    is_tidy = True
+    for group in range(len(first_items) - 1):
+        for basket in range(first_baskets[group], first_baskets[group + 1]):
+            last = first_items[group] - 1
+            for cell in range(starts[basket], starts[basket + 1]):
+                is_tidy &= items[np.uint64(cell)] > last
+                last = items[np.uint64(cell)]
+            is_tidy &= last < first_items[group + 1]
+    return is_tidy
+
+
 def unpack(blob: Codes) -> Packed:
-    ends = blob[0]
-    return Packed(*np.split(blob[1:], [ends, 2 * ends, 2 * ends + blob[ends] + 1]))
+    """The baskets, if this is a blob that `pack` could have made."""
+    what = "a blob of baskets"
+    require(len(blob) and 0 < (ends := int(blob[0])) < len(blob) // 2 and blob[ends] >= 0, what)
+    packed = Packed(*np.split(blob[1:], [ends, 2 * ends, 2 * ends + int(blob[ends]) + 1]))
+    require(len(packed.starts) - 1 == packed.first_baskets[-1] and packed.starts[-1] == len(packed.items), what)
+    require(all(places[0] == 0 and (places[:-1] <= places[1:]).all() for places in packed[:3]), what)
+    require(packed.first_items[-1] <= MOST_CODES and _is_tidy(packed), what)
+    return packed
 
 
 def item_counts(blobs: list[Codes]) -> Lists:
     """Each item's code, and its number of baskets."""
     counts = [np.bincount(packed.items, minlength=packed.first_items[-1]) for packed in map(unpack, blobs)]
-    return as_lists([(np.arange(len(own)), own) for own in counts])
+    return as_lists([(np.arange(len(own), dtype=np.int32), own) for own in counts])

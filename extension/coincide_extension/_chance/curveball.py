@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coincide_extension._base.arrays import Codes, Integers
-from coincide_extension._base.jit import kernel
+from coincide_extension._base.jit import Stop, kernel, long_kernel, stopped
 
 SETTLING_TRADES = 40  # a basket, after which nothing of the start is left
 
@@ -22,7 +22,7 @@ def trade_items(
     starts = np.flatnonzero(np.diff(baskets, prepend=-1, append=-1))
     firsts = np.flatnonzero(np.diff(groups[starts[:-1]], prepend=-1, append=-1))
     _, lines, held = np.unique(items, return_index=True, return_inverse=True)
-    codes, places, movable = held.astype(np.int32), starts.astype(np.int32), np.array(movable)
+    codes, places, movable = held.astype(np.int32), starts.astype(np.int32), np.array(movable, np.bool_)
     holders = np.zeros(len(lines), np.int32)
     start_stream(seed)
     for low, high in pairwise(firsts.tolist()):
@@ -36,14 +36,16 @@ def start_stream(seed: int) -> None:
     np.random.seed(seed)
 
 
-@kernel
-def trade(items: Codes, starts: Codes, movable: NDArray[np.bool_], holders: Codes, trades: int) -> None:
+@long_kernel
+def trade(stop: Stop, items: Codes, starts: Codes, movable: NDArray[np.bool_], holders: Codes, trades: int) -> None:
     """Trade among the baskets whose lines begin at `starts`. `holders` is a 0 for each item, and is left so."""
     longest = 0
     for basket in range(len(starts) - 1):
         longest = max(longest, starts[basket + 1] - starts[basket])
     pool = np.empty(2 * longest + 1, np.int64)
     for _ in range(trades):
+        if stopped(stop):
+            return
         one, other = np.random.randint(0, len(starts) - 1), np.random.randint(0, len(starts) - 1)
         if one == other:
             continue

@@ -8,28 +8,35 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from coincide_extension._base.arrays import Codes, Integers, Lists, as_lists, each_list
-from coincide_extension._base.jit import bit_count, kernel
-from coincide_extension._base.stopping import STOPS, check
+from coincide_extension._base.checks import (
+    require,
+    require_same_length,
+    require_within,
+)
+from coincide_extension._base.jit import Stop, bit_count, long_kernel, stopped
+from coincide_extension._base.stopping import check
 from coincide_extension._baskets.packed import gathered, transposed, unpack
 from coincide_extension._chance.curveball import SETTLING_TRADES, start_stream, trade
 
 TRADES_BETWEEN = 3  # a basket, from one draw to the next
+_MOST_DRAWS = 1_000_000
 
 
 def _draws(starts: Codes, items: Codes, room: int, seed: int, part: int, reps: int) -> Iterator[None]:
     """Shuffle `items` in place, `reps` times."""
-    noted, baskets = STOPS[0], len(starts) - 1
+    require_within(reps, 0, _MOST_DRAWS, "a number of draws")
+    baskets = len(starts) - 1
     movable, holders = np.ones(len(items), np.bool_), np.zeros(room, np.int32)
     start_stream(int(np.random.SeedSequence([seed, part]).generate_state(1)[0]))
     trade(items, starts, movable, holders, SETTLING_TRADES * baskets + 1000)
     for _ in range(reps):
-        check(noted)
         trade(items, starts, movable, holders, max(TRADES_BETWEEN * baskets, 100))
         yield
 
 
-@kernel
+@long_kernel
 def _tally(
+    stop: Stop,
     by_basket: tuple[Codes, Codes],
     by_item: tuple[Codes, Codes],
     asked: Codes,
@@ -41,6 +48,8 @@ def _tally(
     (starts, items), (item_starts, baskets) = by_basket, by_item
     met = np.zeros(len(asked), np.int64)
     for a in range(len(asked) - 1):
+        if stopped(stop):
+            return
         if asked[a] == asked[a + 1]:
             continue
         for pair in range(asked[a], asked[a + 1]):
@@ -62,9 +71,14 @@ def pair_tallies(
     rows = []
     for row, (a, b, seen) in enumerate(each_list(id_a, id_b, n_ab)):
         packed = unpack(blobs[row])
+        require_same_length(a, b, seen)
+        require_within(a, 0, packed.first_items[-1] - 1, "codes")
+        groups = [np.searchsorted(packed.first_items, codes, "right") for codes in (a, b)]
+        require(np.array_equal(*groups), "pairs within a group")
         asked, order = gathered(a, np.arange(len(a), dtype=np.int32), packed.first_items[-1])
         a, b, seen, tallies = a[order], b[order], seen[order], np.zeros((3, len(a)), np.int64)
         for group, (first, end) in enumerate(zip(packed.first_items, packed.first_items[1:], strict=False)):
+            check()
             (starts, items), room = packed.group(group), int(end - first)
             own, partners = asked[first : end + 1], b - first
             for _ in _draws(starts, items, room, seed[row], part[row], reps[row]) if own[0] < own[-1] else ():
@@ -73,13 +87,15 @@ def pair_tallies(
     return as_lists(rows)
 
 
-@kernel
-def _squares(starts: Codes, members: Codes, places: Codes) -> float:
+@long_kernel
+def _squares(stop: Stop, starts: Codes, members: Codes, places: Codes) -> float:
     """How many 2x2 blocks of a table are full. It is the same by baskets and by items; `places` start the others."""
     earlier, ends = np.empty(len(members), np.int32), places.copy()
     met, touched = np.zeros(len(starts), np.int64), np.empty(len(starts), np.int32)
     squares = 0.0
     for row in range(len(starts) - 1):
+        if stopped(stop):
+            break
         count = 0
         for member in members[starts[row] : starts[row + 1]]:
             for i in range(places[member], ends[member]):
@@ -94,12 +110,14 @@ def _squares(starts: Codes, members: Codes, places: Codes) -> float:
     return squares
 
 
-@kernel
-def _dense_squares(starts: Codes, items: Codes, room: int) -> float:
+@long_kernel
+def _dense_squares(stop: Stop, starts: Codes, items: Codes, room: int) -> float:
     """As `_squares`, with each basket as bits."""
     bits = np.zeros((len(starts) - 1, room // 64 + 1), np.int64)
     squares = 0.0
     for basket in range(len(bits)):
+        if stopped(stop):
+            break
         for item in items[starts[basket] : starts[basket + 1]]:
             bits[basket, item >> 6] |= 1 << (item & 63)
         for other in range(basket):
@@ -113,7 +131,7 @@ def _dense_squares(starts: Codes, items: Codes, room: int) -> float:
 def _checker_counter(starts: Codes, items: Codes, room: int) -> Callable[[], float]:
     """A function that gives the sum over pairs of (n_a - n_ab)(n_b - n_ab), multiplied out, as `items` now stand."""
     item_starts = transposed(starts, items, room)[0]
-    sizes, counts = np.diff(starts).astype(float), np.diff(item_starts).astype(float)
+    sizes, counts = np.diff(starts).astype(np.float64), np.diff(item_starts).astype(np.float64)
     fixed = (counts.sum() ** 2 - counts @ counts + sizes @ (sizes - 1)) / 2
     others = np.repeat(sizes - 1, np.diff(starts))  # beside each line, in its basket
     by_items, by_baskets = float(sizes @ sizes), float(counts @ counts)

@@ -10,20 +10,29 @@ from math import sqrt
 
 import numpy as np
 
-from coincide_extension._base.arrays import Floats, Integers, Lists, each_list
-from coincide_extension._base.jit import kernel
+from coincide_extension._base.arrays import Floats, Integers, Lists, each_list, starts_of
+from coincide_extension._base.checks import (
+    require,
+    require_memory,
+    require_same_length,
+    require_within,
+)
+from coincide_extension._base.jit import Stop, kernel, long_kernel, stopped
 
 _TOLERANCE = 1e-11  # of an item's count, or of the baskets without it if those are fewer
+_MOST = 1 << 31  # baskets or items, so that no product overflows
 _QUICK_ROUNDS, _MOST_ROUNDS = 40, 400
 
 
-@kernel
-def ratios(weights: Floats, items: Integers, top: int) -> Floats:
+@long_kernel
+def ratios(stop: Stop, weights: Floats, items: Integers, top: int) -> Floats:
     """r_s for s up to `top`, adding one item at a time."""
-    r, before = np.full(top + 1, np.inf), np.empty(top + 1)
+    r, before = np.full(top + 1, np.inf, np.float64), np.empty(top + 1, np.float64)
     r[0], added = 0.0, 0
     for c in range(len(weights)):
         for _ in range(items[c]):
+            if stopped(stop):
+                return r
             added += 1
             for s in range(min(added, top + 1)):
                 before[s] = 1.0 + weights[c] * r[s]
@@ -54,12 +63,14 @@ def chances(weight: float, r: Floats, p: Floats, q: Floats) -> None:
             p[t] = 1.0 - q[t]
 
 
-@kernel
-def _all_chances(weights: Floats, r: Floats, sizes: Integers, twins: bool) -> tuple[Floats, Floats]:
+@long_kernel
+def _all_chances(stop: Stop, weights: Floats, r: Floats, sizes: Integers, twins: bool) -> tuple[Floats, Floats]:
     """For each class and size, p and q. With `twins`, the chance of two given items of the class in place of q."""
-    first, second = np.empty((len(weights), len(sizes))), np.empty((len(weights), len(sizes)))
-    p, q, p_twin, q_twin = np.empty((4, len(r)))
+    first, second = np.empty((2, len(weights), len(sizes)), np.float64)
+    p, q, p_twin, q_twin = np.empty((4, len(r)), np.float64)
     for c in range(len(weights)):
+        if stopped(stop):
+            break
         chances(weights[c], r, p, q)
         if twins:  # an item's odds are w r_s among the other items
             chances(1.0, p[:-1] / q[:-1], p_twin, q_twin)
@@ -81,6 +92,7 @@ class _Block:
         self.counts, self.items, self.sizes, self.baskets = counts, items, sizes, baskets
         self.lacking = baskets.sum() - counts
         self.top = reach(int(sizes.max()), int(items.sum()))
+        require_memory(8.0 * (8 * self.top + 8 * len(counts) * max(len(counts), len(sizes))), "The basket-size model")
 
     def fit(self) -> Floats:
         """Newton's method on the logs of the weights, with each step halved until the likelihood does not fall."""
@@ -91,7 +103,7 @@ class _Block:
             rare = self.counts <= self.lacking
             gap = np.where(rare, self.counts - p @ self.baskets, q @ self.baskets - self.lacking)
             if (np.abs(gap) <= _TOLERANCE * np.minimum(self.counts, self.lacking)).all():
-                return np.asarray(np.exp(logs))
+                return np.asarray(np.exp(logs), np.float64)
             variance = (p * q) @ self.baskets
             # Each weight by itself is cheap, and mostly enough. Nearly nested tables need them all at once.
             step = gap / variance if round_ < _QUICK_ROUNDS else self._joint_step(np.exp(logs), r, variance, gap)
@@ -104,7 +116,8 @@ class _Block:
 
     def _likelihood(self, logs: Floats) -> tuple[Floats, float]:
         r = ratios(np.exp(logs), self.items, self.top)
-        return r, (self.items * self.counts) @ logs + np.cumsum(np.log(r[1:]))[self.sizes - 1] @ self.baskets
+        by_size = np.cumsum(np.log(r[1:]), dtype=np.float64)[self.sizes - 1]
+        return r, float((self.items * self.counts) @ logs + by_size @ self.baskets)
 
     def _joint_step(self, weights: Floats, r: Floats, variance: Floats, gap: Floats) -> Floats:
         p, twins = _all_chances(weights, r, self.sizes, True)
@@ -116,7 +129,7 @@ class _Block:
         slopes = covariance * self.items + np.diag(variance - covariance.diagonal())
         # The last term fixes the common factor, which the counts leave open.
         share = self.items * variance / (self.items @ variance)
-        return np.asarray(np.linalg.solve(slopes / variance[:, None] + share, gap / variance))
+        return np.asarray(np.linalg.solve(slopes / variance[:, None] + share, gap / variance), np.float64)
 
 
 def fit_group(counts: Integers, items: Integers, sizes: Integers, baskets: Integers) -> Floats:
@@ -127,12 +140,14 @@ def fit_group(counts: Integers, items: Integers, sizes: Integers, baskets: Integ
     baskets that hold all its items, and its own weights for the baskets that end within it. `fitted` is an item's
     count among those, and `twins` that of two items of the class. In a `rigid` block no pair's count can vary.
     """
-    model = np.zeros((len(counts), 6))
-    places = np.concatenate([[0], np.cumsum(items)])
+    model = np.zeros((len(counts), 6), np.float64)
+    places = starts_of(items)
     smaller = np.searchsorted(sizes, places)
-    room = np.concatenate([[0], np.cumsum(sizes * baskets)])[smaller]
-    larger = np.concatenate([np.cumsum(baskets[::-1])[::-1], [0]])[smaller]
-    cuts = np.flatnonzero(np.concatenate([[0], np.cumsum(counts * items)]) == room + places * larger)
+    room = starts_of(sizes * baskets)[smaller]
+    larger = starts_of(baskets[::-1])[::-1][smaller]
+    spare = room + places * larger - starts_of(counts * items)
+    require(spare.min() == spare[-1] == 0 and sizes[-1] <= places[-1], "margins that some baskets have")
+    cuts = np.flatnonzero(spare == 0)
     for number, (start, end) in enumerate(pairwise(cuts)):
         own, within = model[start:end], (places[start] < sizes) & (sizes < places[end])
         left = sizes[within] - places[start]
@@ -146,7 +161,18 @@ def fit_group(counts: Integers, items: Integers, sizes: Integers, baskets: Integ
     return model
 
 
+def _require_histogram(values: Integers, frequencies: Integers) -> None:
+    require_same_length(values, frequencies)
+    require(len(values) and values[0] >= 0 and (values[:-1] < values[1:]).all(), "distinct counts, in order")
+    require_within(frequencies, 1, _MOST, "frequencies")
+    require(values[-1] <= _MOST and frequencies.sum() <= _MOST, f"at most {_MOST} baskets and items")
+
+
 def fit(counts: Lists, items: Lists, sizes: Lists, baskets: Lists) -> tuple[Integers, list[Floats]]:
     """For each group's two histograms, the list of its classes."""
-    models = [fit_group(*group) for group in each_list(counts, items, sizes, baskets)]
+    models = []
+    for group in each_list(counts, items, sizes, baskets):
+        _require_histogram(group[0][::-1], group[1])
+        _require_histogram(group[2], group[3])
+        models.append(fit_group(*group))
     return counts[0], [counts[1], *np.concatenate(models).T]

@@ -6,8 +6,13 @@ Surrogates live on slots: the steps that both series observed, or every `unit`-t
 import numpy as np
 from numpy.typing import NDArray
 
-from coincide_extension._base.arrays import Codes, Integers, Lists
-from coincide_extension._base.jit import kernel
+from coincide_extension._base.arrays import Codes, Integers, Lists, each_list
+from coincide_extension._base.checks import (
+    require,
+    require_same_length,
+    require_within,
+)
+from coincide_extension._base.jit import Stop, kernel, long_kernel, stopped
 from coincide_extension._base.options import SURROGATE_TESTS
 
 State = NDArray[np.uint64]
@@ -36,13 +41,16 @@ def as_high(
 ) -> tuple[Integers, Integers]:
     """For each row, how many surrogates reach the observed precursor rate, and how many the trigger rate."""
     counts = np.zeros((2, len(last)), np.int64)
-    for i in range(len(last)):  # a row is a batch of work, and Ctrl-C can come between two
-        events_a, events_b, numbers, mask_a, mask_b = (
-            v[o[i] : o[i + 1]] for o, v in (a, b, words, observed_a, observed_b)
-        )
+    require_within(last, 0, 1 << 62, "a last position")
+    require_within(unit, 1, 1 << 62, "a unit")
+    for numbers in (first_rep, reps):
+        require_within(numbers, 0, 1 << 32, "repetitions")
+    for i, (events_a, events_b, numbers, mask_a, mask_b) in enumerate(each_list(a, b, words, observed_a, observed_b)):
+        require_same_length(numbers, mask_a, mask_b)
         steps = _observed_steps(numbers, mask_a & mask_b)
         slots = len(steps) or last[i] // unit[i] + 1
         slots_a, slots_b = (_slots_of(np.sort(events), steps, unit[i]) for events in (events_a, events_b))
+        require(len(slots_a) and len(slots_b), "an observed event in each series")
         window, observed = (earliest[i], latest[i]), (k_precursor[i], k_trigger[i])
         numbered = first_rep[i], first_rep[i] + reps[i]
         counts[:, i] = _tally(slots_a, slots_b, slots, steps, unit[i], window, observed, test[i], seed[i], numbered)
@@ -66,8 +74,9 @@ def _slots_of(events: Integers, steps: Integers, unit: int) -> Integers:
     return np.asarray(slots[steps[slots] == events], np.int64)
 
 
-@kernel
+@long_kernel
 def _tally(
+    stop: Stop,
     a: Integers,
     b: Integers,
     slots: int,
@@ -91,6 +100,8 @@ def _tally(
     state = np.empty(1, np.uint64)
     precursors = triggers = 0
     for rep in range(numbered[0], numbered[1]):
+        if stopped(stop):
+            break
         state[0] = _mix(key + np.uint64(rep))
         if test == _SHUFFLE:
             n_a, n_b = (

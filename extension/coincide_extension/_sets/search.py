@@ -14,12 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from coincide_extension._base.arrays import Codes, Floats, Integers
-from coincide_extension._base.jit import bit_count, kernel, prefetch
+from coincide_extension._base.jit import Stop, bit_count, kernel, long_kernel, prefetch, stopped
 from coincide_extension._base.options import KINDS
 from coincide_extension._baskets.packed import sort
 
 FREQUENT, MAXIMAL = KINDS.index("frequent"), KINDS.index("maximal")
-_PAUSE = 20_000_000  # words and cells to read before Python has a turn
+_PAUSE = 20_000_000  # words and cells to read before the caller may raise the floor
+_COUNTLESS = 1e30
 _AHEAD = 8  # baskets
 # The columns of a frame. Its candidates from _FIRST to _LATER belong to earlier branches, and only test for closure.
 _FIRST, _LATER, _END, _NEXT, _WORDS, _BITS, _MUST, _MAY = range(8)
@@ -60,10 +61,16 @@ class Nodes(NamedTuple):
 
 @kernel
 def _sets_of(must: int, may: int, smallest: int, largest: int) -> float:
+    """Exact up to any bound on the sets. No binomial on the way is larger than one that counts."""
+    fewest, most = max(smallest - must, 0), min(may, largest - must)
     total, ways = 0.0, 1.0
-    for taken in range(min(may, largest - must) + 1):
-        total += ways if must + taken >= smallest else 0.0
-        ways = min(ways * (may - taken) / (taken + 1), 1e30)
+    for taken in range(min(fewest, may - fewest)):
+        ways = min(ways * (may - taken) / (taken + 1), _COUNTLESS)
+    for taken in range(fewest, most + 1):
+        total += ways
+        if total >= _COUNTLESS:
+            break
+        ways = ways * (may - taken) / (taken + 1)
     return total
 
 
@@ -125,15 +132,17 @@ def _open_root(plan: Plan, stack: Stack, root: int, least: int, whole: bool, wit
     return read
 
 
-@kernel
+@long_kernel
 def search(
-    plan: Plan, stack: Stack, out: Nodes, roots: Codes, floor: int, kind: int, smallest: int, largest: int
+    stop: Stop, plan: Plan, stack: Stack, out: Nodes, roots: Codes, floor: int, kind: int, smallest: int, largest: int
 ) -> tuple[int, int]:
     """Go on until `out` is full, or a pause is due. Gives the nodes and the items written."""
     state, frames, candidates, bits, must, may, _, live = stack
     counts, sets, musts, mays, items = out
     whole, nodes, written, work = kind != FREQUENT, 0, 0, 0
     while nodes < len(counts) and written + len(must) <= len(items) and work < _PAUSE:
+        if stopped(stop):
+            break
         depth = state[DEPTH]
         if depth < 0:
             if state[ROOTS_DONE] == len(roots):
@@ -209,8 +218,10 @@ def search(
     return nodes, written
 
 
-@kernel
-def expand(nodes: Nodes, codes: Codes, smallest: int, largest: int, ends: Integers, counts: Codes, out: Codes) -> None:
+@long_kernel
+def expand(
+    stop: Stop, nodes: Nodes, codes: Codes, smallest: int, largest: int, ends: Integers, counts: Codes, out: Codes
+) -> None:
     """Write out each set of the nodes, as rising codes. ends[0] is where the first starts."""
     room = 1
     for node in range(len(nodes.counts)):
@@ -230,6 +241,8 @@ def expand(nodes: Nodes, codes: Codes, smallest: int, largest: int, ends: Intege
                 taken[i] = i
             taken[extra] = may
             while True:  # each choice of `extra` among the optional items
+                if stopped(stop):
+                    return
                 passed = chosen = 0
                 for i in range(must + may):
                     is_optional = keys[i] & 1

@@ -8,7 +8,7 @@ from math import exp, floor, inf, log, nan, sqrt
 import numpy as np
 
 from coincide_extension._base.arrays import Codes, Floats
-from coincide_extension._base.jit import kernel
+from coincide_extension._base.jit import Stop, kernel, long_kernel, stopped
 from coincide_extension._base.options import METHODS
 from coincide_extension._tables.hypergeometric import is_table, moments, narrow, noncentral_log_pmf, sample_log_odds
 
@@ -145,16 +145,20 @@ def _offset(expected: float, n_a: float, n_b: float, n: float) -> float:
     return alpha
 
 
-@kernel
-def _fill_offsets(expected: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floats) -> None:
+@long_kernel
+def _fill_offsets(stop: Stop, expected: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floats) -> None:
     for i in range(len(out)):
+        if stopped(stop):
+            return
         free = 0.0 < n_a[i] < n[i] and 0.0 < n_b[i] < n[i] and expected[i] == expected[i]
         out[i] = _offset(expected[i], n_a[i], n_b[i], n[i]) if free else nan
 
 
-@kernel
-def _fill_estimates(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floats) -> None:
+@long_kernel
+def _fill_estimates(stop: Stop, n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floats) -> None:
     for i in range(len(out)):
+        if stopped(stop):
+            return
         a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
         if not is_table(a, b, c, d) or a * d + b * c == 0.0:
             out[i] = nan
@@ -166,11 +170,21 @@ def _fill_estimates(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, out: Floa
             out[i] = _solve(a, b, c, d, _MEAN, 0.0, 1.0, 0.0, -200.0, sample_log_odds(a, b, c, d))
 
 
-@kernel
+@long_kernel
 def _fill_intervals(
-    n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, method: Codes, level: Floats, low: Floats, high: Floats
+    stop: Stop,
+    n_ab: Floats,
+    n_a: Floats,
+    n_b: Floats,
+    n: Floats,
+    method: Codes,
+    level: Floats,
+    low: Floats,
+    high: Floats,
 ) -> None:
     for i in range(len(low)):
+        if stopped(stop):
+            return
         a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
         if is_table(a, b, c, d) and a * d + b * c > 0.0 and 0.0 < level[i] < 1.0:
             low[i] = _low_end(a, b, c, d, method[i], level[i])
@@ -179,9 +193,13 @@ def _fill_intervals(
             low[i] = high[i] = nan
 
 
-@kernel
-def _fill_log_likelihoods(n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats, out: Floats) -> None:
+@long_kernel
+def _fill_log_likelihoods(
+    stop: Stop, n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats, out: Floats
+) -> None:
     for i in range(len(out)):
+        if stopped(stop):
+            return
         a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
         out[i] = noncentral_log_pmf(a, b, c, d, alpha[i]) if is_table(a, b, c, d) and alpha[i] == alpha[i] else nan
 

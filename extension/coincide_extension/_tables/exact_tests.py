@@ -8,7 +8,7 @@ from math import exp, floor, log, log1p, nan
 import numpy as np
 
 from coincide_extension._base.arrays import Codes, Floats
-from coincide_extension._base.jit import kernel
+from coincide_extension._base.jit import Stop, kernel, long_kernel, stopped
 from coincide_extension._base.options import ALTERNATIVES, EXACT_TESTS
 from coincide_extension._tables.hypergeometric import is_table, log_pmf, moments, narrow, noncentral_log_pmf
 
@@ -75,11 +75,13 @@ def log_p(a: float, b: float, c: float, d: float, alpha: float, test: int, side:
     return _log_two_tails(a, b, c, d, alpha, log_own, test == _BLAKER)
 
 
-@kernel
+@long_kernel
 def _fill_log_p(
-    n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats, test: Codes, side: Codes, out: Floats
+    stop: Stop, n_ab: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats, test: Codes, side: Codes, out: Floats
 ) -> None:
     for i in range(len(out)):
+        if stopped(stop):
+            return
         a, b, c, d = n_ab[i], n_a[i] - n_ab[i], n_b[i] - n_ab[i], n[i] - n_a[i] - n_b[i] + n_ab[i]
         out[i] = log_p(a, b, c, d, alpha[i], test[i], side[i]) if is_table(a, b, c, d) else nan
 

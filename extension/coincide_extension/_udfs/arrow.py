@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from coincide_extension._base.checks import require
 from coincide_extension._base.version import IS_DUCKDB_1
 from coincide_extension._udfs.types import Argument, Result
 
@@ -29,7 +30,7 @@ def apply(function: Callable[..., Any], arguments: Sequence[Argument], result: R
         complete = reduce(np.logical_and, (array.is_valid().to_numpy(zero_copy_only=False) for array in arrays))
         if not complete.any():
             return pa.nulls(len(complete), _arrow_type(result))
-        positions = pa.array(np.cumsum(complete) - 1, mask=~complete)
+        positions = pa.array(np.cumsum(complete, dtype=np.int64) - 1, mask=~complete)
         arrays = [array.filter(pa.array(complete)) for array in arrays]
     values = _to_arrow(function(*map(_to_numpy, arrays)), result)
     if positions is not None:
@@ -56,11 +57,13 @@ def _decoded(column: Any, argument: Argument) -> Any:
 def _to_numpy(array: Any) -> Any:
     """A writable copy of all but a blob: numba would compile a kernel again for read-only arrays."""
     if pa.types.is_large_binary(array.type):
+        require(all(blob.as_buffer().size % 4 == 0 for blob in array), "a blob of integers")
         return [np.frombuffer(blob.as_buffer(), np.int32) for blob in array]
     if pa.types.is_large_list(array.type):
-        offsets = array.offsets.to_numpy()
-        return offsets - offsets[0], _to_numpy(array.flatten())
-    return np.array(array.to_numpy(zero_copy_only=False))
+        offsets, values = array.offsets.to_numpy(), array.flatten()
+        require(not values.null_count or pa.types.is_floating(values.type), "lists without NULL")
+        return offsets - offsets[0], _to_numpy(values)
+    return array.to_numpy(zero_copy_only=False).copy()
 
 
 def _to_arrow(values: Any, result: Result) -> Any:

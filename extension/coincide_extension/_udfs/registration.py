@@ -1,12 +1,16 @@
 """Adds the UDFs to a DuckDB database."""
 
+from collections.abc import Callable
+from functools import cache
 from threading import Lock
 from typing import Any
 
 import duckdb
 
+from coincide_extension._base.stopping import call
 from coincide_extension._udfs.table import UDFS
-from coincide_extension._udfs.udf import Udf
+from coincide_extension._udfs.tokens import end
+from coincide_extension._udfs.udf import Udf, signature_of
 
 _REGISTERING = Lock()
 
@@ -43,5 +47,23 @@ def _missing(con: duckdb.DuckDBPyConnection) -> list[Udf]:
 
 def create(con: duckdb.DuckDBPyConnection, udf: Udf) -> None:
     options: dict[str, Any] = {"type": "arrow", "null_handling": "special"}
-    types: list[Any] = [con.sqltype(kind) for kind in udf.argument_types]
-    con.create_function(udf.name, udf, types, con.sqltype(udf.result_type), **options)
+    types: list[Any] = [con.sqltype(kind) for kind in ("BIGINT", *udf.argument_types)]
+    con.create_function(udf.name, _with_token(udf), types, con.sqltype(udf.result_type), **options)
+
+
+@cache  # it must live as long as the process: DuckDB lets go of it when the cursor that registered it closes
+def _with_token(udf: Udf) -> Callable[..., Any]:
+    """The UDF as DuckDB's macros call it: with their connection's token first, or NULL if it has none."""
+
+    def function(tokens: Any, *columns: Any) -> Any:
+        token = tokens[0].as_py() if len(tokens) else None
+        try:
+            with call(token):
+                return udf(*columns)
+        except KeyboardInterrupt:
+            if token is not None:
+                end(token)
+            raise
+
+    function.__signature__ = signature_of(1 + len(udf.arguments))  # type: ignore[attr-defined]
+    return function

@@ -10,7 +10,6 @@ _SET = {"codes": "INTEGER[]", "n_set": "BIGINT"}
 _SEARCHED = ("BLOB", "BIGINT[]", "BOOLEAN[]")  # the baskets; each item's least count, and whether it is a root
 _LATTICE = ("INTEGER[][]", "BIGINT[]", "BIGINT[]")  # every frequent set, its count, and the n of each item's group
 
-# These must live as long as the process: DuckDB lets go of a callable when the cursor that registered it closes.
 UDFS = (
     Udf("_coin_udf_exact_log10_p", (*_COUNTS, _REAL, EXACT_TESTS, ALTERNATIVES), _REAL, "_tables.exact_tests.log10_p"),
     Udf("_coin_udf_alpha", (*_COUNTS, _REAL, _REAL), _REAL, "_tables.affinity.estimate"),
@@ -43,7 +42,7 @@ UDFS = (
     ),
     Udf(
         "_coin_udf_productive",
-        (*_LATTICE, "BIGINT[]", "BLOB", "BOOLEAN"),
+        (*_LATTICE, "BIGINT[]", "BLOB", "BOOLEAN", "BIGINT"),
         [{**_SET, "lift": _REAL, "log10_p": _REAL}],
         "_sets.productive.productive",
     ),

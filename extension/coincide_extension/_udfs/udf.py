@@ -5,7 +5,6 @@ from importlib import import_module
 from inspect import Parameter, Signature
 from typing import Any
 
-from coincide_extension._base.stopping import stop
 from coincide_extension._udfs.types import Argument, Result, sql_type
 
 
@@ -23,16 +22,12 @@ class Udf:
 
         module, function = self.kernel.rsplit(".", 1)
         kernel = getattr(import_module(f"coincide_extension.{module}"), function)
-        try:
-            return apply(kernel, self.arguments, self.result, columns)
-        except KeyboardInterrupt:
-            stop()
-            raise
+        return apply(kernel, self.arguments, self.result, columns)
 
     @property
     def __signature__(self) -> Signature:
         """Engines count a callable's parameters."""
-        return Signature([Parameter(f"x{i}", Parameter.POSITIONAL_OR_KEYWORD) for i in range(len(self.arguments))])
+        return signature_of(len(self.arguments))
 
     @property
     def argument_types(self) -> list[str]:
@@ -41,3 +36,7 @@ class Udf:
     @property
     def result_type(self) -> str:
         return sql_type(self.result)
+
+
+def signature_of(count: int) -> Signature:
+    return Signature([Parameter(f"x{i}", Parameter.POSITIONAL_OR_KEYWORD) for i in range(count)])

@@ -1,9 +1,9 @@
 import unicodedata
 
-import duckdb
 import pyarrow as pa
 
 from coincide._input.reading.cleaning import trimmed
+from coincide_extension._base.version import IS_DUCKDB_1
 
 
 def test_every_character_is_composed_and_trimmed_as_python_does(con):
@@ -15,4 +15,4 @@ def test_every_character_is_composed_and_trimmed_as_python_does(con):
     expected = {cell: unicodedata.normalize("NFC", cell.translate(plain)).strip(" ") or None for cell in cells}
     wrong = [cell for cell, found in rows if found != expected[cell]]
     # DuckDB 1.5 drops one obsolete Hangul vowel after a syllable.
-    assert wrong == (["가\u11a7 é"] if duckdb.__version__.startswith("1.") else [])
+    assert wrong == (["가\u11a7 é"] if IS_DUCKDB_1 else [])

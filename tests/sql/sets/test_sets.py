@@ -1,8 +1,6 @@
 """Sets and rules against enumeration, and against the counts of pyfim, arules and OPUS Miner."""
 
 import math
-import threading
-import time
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
@@ -15,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import coincide
-from coincide_extension._base import stopping
+from coincide_extension._sets import productive
 from support import examples, records, store_baskets, thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
@@ -173,21 +171,21 @@ def test_too_many_sets_are_refused_with_the_least_count_that_fits(con):
         assert len(coincide.baskets("t", con=con).itemsets()) == len(records(con, "FROM coin_itemsets('t')")) == 4
 
 
-def test_a_stop_ends_the_search(con):
-    store_baskets(con, "t", [np.flatnonzero(row).tolist() for row in np.random.default_rng(0).random((200, 90)) < 0.7])
-    done = threading.Event()
+@pytest.mark.parametrize("items", [70, 150])
+def test_the_largest_sets_of_a_wide_kit_are_all_found(con, items):
+    store_baskets(con, "t", [list(range(items))] * 2)
+    sizes = con.execute(f"SELECT size, count(*) FROM coin_itemsets('t', min_size := {items - 2}) GROUP BY ALL")
+    assert dict(sizes.fetchall()) == {items: 1, items - 1: items, items - 2: items * (items - 1) // 2}
 
-    def keep_stopping():
-        while not done.is_set():
-            stopping.stop()
-            time.sleep(0.01)
 
-    threading.Thread(target=keep_stopping).start()
-    try:
-        with pytest.raises((duckdb.Error, KeyboardInterrupt), match=r"KeyboardInterrupt|^$"):
-            con.execute("FROM coin_itemsets('t', min_count := 1, kind := 'maximal')").fetchall()
-    finally:
-        done.set()
+def test_a_large_kit_is_refused_as_productive_sets_with_a_size_that_fits(con, monkeypatch):
+    store_baskets(con, "t", [list(range(10))] * 20 + [[10 + basket % 7] for basket in range(180)])
+    query = "FROM coin_itemsets('t', kind := 'productive', min_count := 20, baseline := 'independence', {})"
+    monkeypatch.setattr(productive, "_SPLITS_A_SET", 5000 / 10**7)
+    with pytest.raises(duckdb.Error, match="max_size := 4 would fit"):  # 2,267 splits, and 6,299 with sets of 5
+        records(con, query.format("min_size := 2"))
+    assert len(records(con, query.format("max_size := 4"))) == 45 + 120 + 210
+    assert len(records(con, query.format("max_sets := 100000000"))) == 2**10 - 11
 
 
 @pytest.mark.parametrize(

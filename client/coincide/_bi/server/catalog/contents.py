@@ -15,6 +15,7 @@ from coincide._bi.server.catalog.functions import FUNCTIONS, HIDDEN_OIDS
 from coincide._bi.server.catalog.tables import CLASS_OIDS, EMPTY, TABLES, TYPES, VIEWS
 from coincide._bi.server.state.settings import VERSION, Settings
 from coincide._bi.server.wire.kinds import KINDS, column
+from coincide_extension._base.version import IS_DUCKDB_1
 from coincide_sql import _macros
 
 HOME = "_coincide_server"  # the in-memory database that holds what the file does not
@@ -44,7 +45,7 @@ class Catalog:
 
     def is_time_zone(self, name: str) -> bool:
         # DuckDB 2 also takes an offset with minutes.
-        is_offset = re.fullmatch(r"GMT[+-](0\d|1[0-4]):[0-5]\d", name) and not duckdb.__version__.startswith("1.")
+        is_offset = re.fullmatch(r"GMT[+-](0\d|1[0-4]):[0-5]\d", name) and not IS_DUCKDB_1
         return name.lower() in self._zones or bool(is_offset)
 
     def _listed(self, schema: str) -> str:

@@ -17,7 +17,7 @@ from coincide._bi.server.sql.calls import Calls
 from coincide._bi.server.sql.guard import Guard
 from coincide._bi.server.state.activity import Activity
 from coincide._engines.connection import LIMITS
-from coincide_extension._udfs import UDFS, create
+from coincide_extension._udfs import UDFS, attach, create, release
 from coincide_sql import _macros
 
 _SPARE_CURSORS = 32
@@ -73,11 +73,13 @@ class Database:
         except IndexError:
             cursor, applied = self._con.cursor(), ""
             cursor.execute(self.search_path(["main"]) + self._overrides)
+            attach(cursor)
         if applied != setup:
             cursor.execute(setup)
         return cursor
 
     def give_back(self, cursor: DuckDBPyConnection, setup: str) -> None:
+        release(cursor)
         if len(self._spare) < _SPARE_CURSORS:
             self._spare.append((cursor, setup))
         else:

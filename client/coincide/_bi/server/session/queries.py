@@ -25,6 +25,7 @@ from coincide._bi.server.sql.syntax import Node, Scope, Syntax, used
 from coincide._bi.server.state.activity import Backend
 from coincide._bi.server.wire.kinds import Column, column
 from coincide._bi.server.wire.parameters import without_offset
+from coincide_extension._base.version import IS_DUCKDB_1
 
 _BATCH_CELLS = 1 << 18
 _EXPLAIN = re.compile(r"(explain\s+(analy[sz]e\s+)?)?", re.IGNORECASE)
@@ -54,8 +55,7 @@ class Result:
 
 def _open(lease: Lease, sql: str, values: dict[str, Any]) -> Result:
     # With parameters, only a relation streams in DuckDB 2, and only `execute` in 1.5.
-    modern = hasattr(duckdb.DuckDBPyRelation, "materialize")
-    source = lease.cursor.sql(sql, params=values) if modern else lease.cursor.execute(sql, values)
+    source = lease.cursor.execute(sql, values) if IS_DUCKDB_1 else lease.cursor.sql(sql, params=values)
     columns = [column(name, str(kind)) for name, kind, *_ in source.description]
     reader: pa.RecordBatchReader = source.to_arrow_reader(max(2048, _BATCH_CELLS // max(len(columns), 4)))
     first = next(reader, None)
