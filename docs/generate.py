@@ -14,7 +14,6 @@ from coincide_sql import _Macro, _macros
 TOPICS = {
     "baskets": "Baskets",
     "affinity": "Affinity",
-    "baseline": "Whole tables",
     "significance": "Tests",
     "shapes": "Shapes",
     "events": "Events",

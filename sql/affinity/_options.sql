@@ -1,3 +1,17 @@
+-- How alpha is estimated, as the struct that _coin_evidence takes.
+--
+-- Statistics:
+--   method NAME: The interval of alpha: blaker, cp, midp, midq or median.
+--   level P: The confidence level.
+--   cap X: Clip alpha to plus or minus this; ln(2 n^2) if not given.
+--   all_intervals: Add all four intervals.
+CREATE MACRO _coin_estimate(method := 'blaker', level := 0.95, cap := NULL, all_intervals := false) AS
+    {'method': method, 'level': level, 'cap': cap, 'all_intervals': all_intervals};
+
+-- The test that agrees with a kind of interval.
+CREATE MACRO _coin_test_of(method) AS
+    CASE WHEN method = 'blaker' THEN 'blaker' ELSE 'midp' END;
+
 -- The bound on the size of alpha: `cap`, or by default ln(2 n^2), which no finite estimate exceeds.
 CREATE MACRO _coin_cap(n, cap) AS
     coalesce(cap::DOUBLE, ln(2 * power(greatest(n, 1), 2)));

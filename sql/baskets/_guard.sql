@@ -8,7 +8,7 @@ CREATE MACRO _coin_guard(cells, margins, baskets, min_count, max_pairs) AS TABLE
         -- Skipped when even the baskets' raw sizes allow no more, as they mostly do.
         SELECT grp, _coin_pairs_among(count(*), count(CASE WHEN in_focus THEN 1 END)) AS pairs
         FROM query_table(cells)
-        WHERE (SELECT sum(pow(size, 2)) / 2 > max_pairs FROM query_table(baskets))
+        WHERE (SELECT sum(pow(size, 2)) / 2 > max_pairs::DOUBLE FROM query_table(baskets))
         GROUP BY grp, block
     ),
     bounds AS (
@@ -22,7 +22,7 @@ CREATE MACRO _coin_guard(cells, margins, baskets, min_count, max_pairs) AS TABLE
     bound AS (SELECT sum(pairs) AS pairs FROM (SELECT min(pairs) AS pairs FROM bounds GROUP BY grp) AS tightest),
     largest AS (SELECT basket, size FROM query_table(baskets) ORDER BY size DESC, basket ASC LIMIT 1)
     SELECT CASE
-        WHEN pairs > max_pairs AND (min_count = 0 OR (SELECT count(*) FROM by_block) > 0) THEN error(
+        WHEN pairs > max_pairs::DOUBLE AND (min_count = 0 OR (SELECT count(*) FROM by_block) > 0) THEN error(
             'Up to ' || pairs::BIGINT::VARCHAR || ' pairs could result, more than max_pairs = '
             || max_pairs::BIGINT::VARCHAR || '. The largest basket is ' || _coin_shown(basket) || ', with '
             || size::VARCHAR || ' lines. Narrow the analysis with max_basket_size, min_count, min_item_count, '

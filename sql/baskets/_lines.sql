@@ -14,34 +14,6 @@ CREATE MACRO _coin_quantity_column(quantity) AS
         ELSE coalesce(_coin_column(nullif(quantity, '')), '1')
     END;
 
--- The user's rows under fixed names: grp, basket, item, present, weight, quantity, class.
---
--- Input:
---   basket COLUMN: The column that names the basket: an order, a site, a respondent. Repeat it for several.
---   item COLUMN: The column that names the item.
---   weight COLUMN: Basket weights; counts become sums.
---   present COLUMN: True or above 0 is present, else absent; blank is not observed.
---   quantity COLUMN: How many of the item a line holds. Without such a column, each line is one.
--- Selection:
---   across COLUMN: Pair only items that differ in this column, such as a department; for a survey, field.
-CREATE MACRO _coin_read_lines(source, basket, item, per, weight, present, quantity, across) AS TABLE
-    SELECT l.grp, l.line_basket AS basket, l.line_item AS item, l.line_weight::DOUBLE AS weight,
-        l.line_quantity::DOUBLE AS quantity, l.line_class AS class,
-        CASE WHEN _coin_number(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence, otherwise := error(
-            'The present column holds ' || _coin_shown(l.presence) || '. It takes numbers, true, false, yes or no.'
-        )) END AS present
-    FROM _coin_select(source,
-        _coin_label(_coin_basket_column(basket)) || ' AS line_basket, '
-        || _coin_label(_coin_needed_column('item', item)) || ' AS line_item, '
-        || _coin_group_column(per) || ' AS grp, '
-        || coalesce(_coin_column(weight), '1') || ' AS line_weight, '
-        || _coin_quantity_column(quantity) || ' AS line_quantity, '
-        || _coin_group_column(across) || ' AS line_class, '
-        || _coin_presence_column(present, _coin_texts(basket) || [item::VARCHAR, per::VARCHAR, weight::VARCHAR])
-        || ' AS presence'
-    ) AS l
-    WHERE l.line_basket IS NOT NULL;
-
 -- `lines` without the baskets that max_basket_size or listwise deletion leaves out.
 CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     WITH basket_items AS (
@@ -60,26 +32,46 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     FROM query_table(lines) AS l
     JOIN kept_baskets AS k ON _coin_same_group(per, l.grp, k.grp) AND l.basket = k.basket;
 
--- The lines that an analysis counts. A NULL `present` is left only under pairwise deletion.
+-- The lines that an analysis counts, with a column of a fixed name for each role: grp, basket, item, weight, quantity,
+-- class and present. `grp` tells the analyses of `per` apart, and is true without it. A NULL `present` is left only
+-- under pairwise deletion.
 --
 -- Input:
+--   basket COLUMN: The column that names the basket: an order, a site, a respondent. Repeat it for several.
+--   item COLUMN: The column that names the item.
+--   weight COLUMN: Basket weights; counts become sums.
+--   present COLUMN: True or above 0 is present, else absent; blank is not observed.
+--   quantity COLUMN: How many of the item a line holds. Without such a column, each line is one.
 --   missing RULE: For items not observed: pairwise, listwise or absent.
 -- Selection:
+--   across COLUMN: Pair only items that differ in this column, such as a department; for a survey, field.
 --   max_basket_size N: Leave out baskets with more items.
 CREATE MACRO _coin_lines(
-    source, basket, item, per, weight, present, missing, max_basket_size, quantity := NULL, across := NULL
+    source, basket, item, per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
+    quantity := NULL, across := NULL
 ) AS TABLE
     WITH all_lines AS (
-        FROM _coin_read_lines(
-            source, basket := basket, item := item, per := per, weight := weight, present := present,
-            quantity := quantity, across := across
-        )
+        SELECT l.grp, l.line_basket AS basket, l.line_item AS item, l.line_weight::DOUBLE AS weight,
+            l.line_quantity::DOUBLE AS quantity, l.line_class AS class,
+            CASE WHEN _coin_number(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence, otherwise := error(
+                'The present column holds ' || _coin_shown(l.presence) || '. It takes numbers, true, false, yes or no.'
+            )) END AS present
+        FROM _coin_select(source,
+            _coin_label(_coin_basket_column(basket)) || ' AS line_basket, '
+            || _coin_label(_coin_needed_column('item', item)) || ' AS line_item, '
+            || _coin_label_column(per) || ' AS grp, '
+            || coalesce(_coin_column(weight), '1') || ' AS line_weight, '
+            || _coin_quantity_column(quantity) || ' AS line_quantity, '
+            || _coin_label_column(across) || ' AS line_class, '
+            || _coin_presence_column(present, _coin_texts(basket) || [item::VARCHAR, per::VARCHAR, weight::VARCHAR])
+            || ' AS presence'
+        ) AS l
+        WHERE l.line_basket IS NOT NULL
     ),
     screened_lines AS (
         FROM _coin_screened_lines('all_lines', per := per, missing := missing, max_basket_size := max_basket_size)
     )
-    SELECT l.grp, l.basket, l.item, l.weight, l.quantity, l.class,
-        CASE WHEN missing = 'pairwise' THEN l.present ELSE coalesce(l.present, false) END AS present
+    SELECT l.* REPLACE (CASE WHEN missing = 'pairwise' THEN l.present ELSE coalesce(l.present, false) END AS present)
     FROM query_table(
         _coin_require_choice('missing', missing, ['pairwise', 'listwise', 'absent'])
         || _coin_require_at_least('max_basket_size', coalesce(max_basket_size, 1), 1)

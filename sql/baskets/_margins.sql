@@ -10,9 +10,9 @@ CREATE MACRO _coin_totals(baskets, by_sums) AS TABLE
 --   min_item_count N: Keep the items in at least this many baskets.
 --   max_items N: Keep only this many of the most frequent items.
 CREATE MACRO _coin_frequent_items(counted, min_item_count, max_items) AS TABLE
-    WITH frequent AS (FROM query_table(counted) WHERE n_item >= min_item_count),
+    WITH frequent AS (FROM query_table(counted) WHERE n_item >= min_item_count::DOUBLE),
     ranked AS (SELECT *, row_number() OVER (PARTITION BY grp ORDER BY n_item DESC, item ASC) AS place FROM frequent),
-    most_frequent AS (FROM ranked WHERE place <= max_items)
+    most_frequent AS (FROM ranked WHERE place <= max_items::DOUBLE)
     FROM query_table(
         _coin_require_at_least('min_item_count', min_item_count, 0)
         || _coin_require_at_least('max_items', coalesce(max_items, 1), 1)

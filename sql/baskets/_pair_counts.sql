@@ -22,15 +22,12 @@ CREATE MACRO _coin_with_zero_pairs(joint_counts, margins, per) AS TABLE
 -- Each pair once more, the other way round: all of them when `directed`, else those of two focus items.
 -- `is_mirror` marks the added rows, which are no further tests.
 CREATE MACRO _coin_mirrored(pairs, directed) AS TABLE
-    SELECT grp,
-        CASE WHEN side = 2 THEN item_b ELSE item_a END AS item_a,
-        CASE WHEN side = 2 THEN item_a ELSE item_b END AS item_b,
-        n_ab,
-        CASE WHEN side = 2 THEN n_b ELSE n_a END AS n_a,
-        CASE WHEN side = 2 THEN n_a ELSE n_b END AS n_b,
-        n, family, side = 2 AS is_mirror
-    FROM query_table(pairs), (SELECT 1 AS side UNION ALL SELECT 2) AS sides
-    WHERE side = 1 OR directed OR both_in_focus;
+    SELECT p.* EXCLUDE (item_a, item_b, n_a, n_b, is_mirror),
+        CASE WHEN turned THEN item_b ELSE item_a END AS item_a, CASE WHEN turned THEN item_a ELSE item_b END AS item_b,
+        CASE WHEN turned THEN n_b ELSE n_a END AS n_a, CASE WHEN turned THEN n_a ELSE n_b END AS n_b,
+        turned AS is_mirror
+    FROM query_table(pairs) AS p, (SELECT false AS turned UNION ALL SELECT true) AS orders
+    WHERE NOT turned OR directed OR both_in_focus;
 
 -- Whether to count by sums over the general join. Weights and quantities cannot be packed into bits.
 CREATE MACRO _coin_by_sums(has_amounts) AS
@@ -39,31 +36,30 @@ CREATE MACRO _coin_by_sums(has_amounts) AS
 -- From lines to a row a pair: grp, item_a, item_b, n_ab, n_a, n_b, n, both_in_focus, and `family`: how many pairs the
 -- group's kept items form, shown or not. Steps that the options do not choose are never bound.
 -- `counter` names the macro that counts coded cells, so that one which needs Python is stored in no file.
-CREATE MACRO _coin_count_pairs(
-    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs, counter
-) AS TABLE
-    WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
-    totals AS (FROM _coin_totals('baskets', by_sums := _coin_by_sums(weighted OR quantities))),
-    items AS (FROM _coin_numbered_items(lines, focus := focus, classed := classed)),
+CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter) AS TABLE
+    WITH baskets AS (FROM _coin_baskets(lines, weighted := (selection).weighted)),
+    totals AS (FROM _coin_totals('baskets', by_sums := _coin_by_sums((selection).summed))),
+    items AS (FROM _coin_numbered_items(lines, focus := (selection).focus, classed := (selection).across IS NOT NULL)),
     chosen_join AS (FROM _coin_choose_join('baskets', 'items', per := per)),
-    summed_cells AS (FROM _coin_summed_cells(lines, 'items', quantities := quantities, per := per)),
+    summed_cells AS (FROM _coin_summed_cells(lines, 'items', quantities := (selection).quantities, per := per)),
     coded_cells AS (FROM _coin_coded_cells(lines, 'baskets', 'items', 'chosen_join', per := per)),
-    cells AS (
-        FROM query_table(CASE WHEN _coin_by_sums(weighted OR quantities) THEN 'summed_cells' ELSE 'coded_cells' END)
-    ),
+    cells AS (FROM query_table(CASE WHEN _coin_by_sums((selection).summed) THEN 'summed_cells' ELSE 'coded_cells' END)),
     kept_items AS (
         FROM _coin_margins(
-            'cells', 'items', 'totals', per := per, min_item_count := min_item_count, max_items := max_items
+            'cells', 'items', 'totals', per := per, min_item_count := (selection).min_item_count,
+            max_items := (selection).max_items
         )
     ),
-    margins AS (FROM _coin_with_family('kept_items', classed := classed)),
+    margins AS (FROM _coin_with_family('kept_items', classed := (selection).across IS NOT NULL)),
     -- An item rarer than min_count is in no pair that reaches it.
     kept_cells AS (
-        SELECT c.*, m.grp, focus IS NULL OR m.in_focus AS in_focus
+        SELECT c.*, m.grp, (selection).focus IS NULL OR m.in_focus AS in_focus
         FROM cells AS c JOIN margins AS m ON c.id = m.id
         WHERE m.n_item >= min_count AND (c.amount > 0 OR c.unobserved > 0)
     ),
-    guard AS (FROM _coin_guard('kept_cells', 'margins', 'baskets', min_count := min_count, max_pairs := max_pairs)),
+    guard AS (
+        FROM _coin_guard('kept_cells', 'margins', 'baskets', min_count := min_count, max_pairs := (selection).max_pairs)
+    ),
     allowed_cells AS NOT MATERIALIZED (FROM kept_cells WHERE (SELECT allowed FROM guard)),
     allowed_margins AS (FROM margins WHERE (SELECT allowed FROM guard)),
     summed_joint AS (FROM _coin_joint_counts('allowed_cells', per := per)),
@@ -73,9 +69,7 @@ CREATE MACRO _coin_count_pairs(
             counter, CASE WHEN per IS NULL THEN 'NULL' ELSE 'true' END, coalesce(try_cast(min_count AS DOUBLE), 0)
         ))
     ),
-    joint AS (
-        FROM query_table(CASE WHEN _coin_by_sums(weighted OR quantities) THEN 'summed_joint' ELSE 'coded_joint' END)
-    ),
+    joint AS (FROM query_table(CASE WHEN _coin_by_sums((selection).summed) THEN 'summed_joint' ELSE 'coded_joint' END)),
     joint_and_zeros AS (FROM _coin_with_zero_pairs('joint', 'allowed_margins', per := per))
     SELECT a.grp, a.item AS item_a, b.item AS item_b, j.n_ab,
         a.n_item - j.lost_a AS n_a, b.n_item - j.lost_b AS n_b,
@@ -84,37 +78,27 @@ CREATE MACRO _coin_count_pairs(
     FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
     JOIN margins AS a ON j.id_a = a.id
     JOIN margins AS b ON j.id_b = b.id
-    WHERE j.n_ab >= min_count AND _coin_differ(classed, a.class, b.class);
+    WHERE j.n_ab >= min_count AND _coin_differ((selection).across IS NOT NULL, a.class, b.class);
 
 -- The pairs of `lines` as they are shown: mirrored where that is wanted, and as DOUBLEs where they are sums.
 --
 -- Selection:
 --   min_count N: Least number of baskets with both items; 0 adds pairs that never meet.
---   directed: Both orders of each pair.
-CREATE MACRO _coin_pair_counts(
-    lines, weighted, classed, per, focus, directed, min_count, min_item_count, max_items, max_pairs,
-    quantities := false, counter := '_coin_coded_joint_counts'
-) AS TABLE
+CREATE MACRO _coin_pair_counts(lines, per, selection, min_count, counter := '_coin_coded_joint_counts') AS TABLE
     WITH one_way AS (
-        SELECT *, false AS is_mirror
-        FROM _coin_count_pairs(
-            lines, weighted := weighted, quantities := quantities, classed := classed, per := per, focus := focus,
-            min_count := min_count, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
-            counter := counter
+        SELECT *, false AS is_mirror FROM _coin_count_pairs(lines, per, selection, min_count, counter := counter)
+    ),
+    both_ways AS (FROM _coin_mirrored('one_way', directed := (selection).directed)),
+    counted AS (
+        FROM query_table(
+            CASE WHEN (selection).directed OR (selection).focus IS NOT NULL THEN 'both_ways' ELSE 'one_way' END
         )
     ),
-    both_ways AS (FROM _coin_mirrored('one_way', directed := directed)),
-    counted AS (FROM query_table(CASE WHEN directed OR focus IS NOT NULL THEN 'both_ways' ELSE 'one_way' END)),
     summed AS (
-        SELECT grp, item_a, item_b, n_ab::DOUBLE AS n_ab, n_a::DOUBLE AS n_a, n_b::DOUBLE AS n_b, n::DOUBLE AS n,
-            family, is_mirror
-        FROM counted
+        SELECT * REPLACE (n_ab::DOUBLE AS n_ab, n_a::DOUBLE AS n_a, n_b::DOUBLE AS n_b, n::DOUBLE AS n) FROM counted
     )
     FROM query_table(
-        _coin_require_at_least('min_count', min_count, 0)
-        || _coin_require_at_least('max_pairs', max_pairs, 0)
-        || _coin_require_choice('directed', directed, ['true', 'false'])
-        || CASE WHEN weighted OR quantities THEN 'summed' ELSE 'counted' END
+        _coin_require_selection(selection, min_count) || CASE WHEN (selection).summed THEN 'summed' ELSE 'counted' END
     );
 
 -- One row: whether some pair's margins may differ from its items' own, because an item is not observed.
@@ -122,26 +106,18 @@ CREATE MACRO _coin_gaps(lines) AS TABLE
     SELECT count(*) > 0 AS any_gap FROM query_table(lines) WHERE present IS NULL AND item IS NOT NULL;
 
 -- The pairs whose table does not follow from their items' counts: those that meet, or with `gaps` all.
-CREATE MACRO _coin_known_pairs(lines, gaps, may_have_gaps, classed, per, focus, min_item_count, max_items, max_pairs)
-AS TABLE
+CREATE MACRO _coin_known_pairs(lines, gaps, per, selection, may_have_gaps) AS TABLE
     WITH whole_lines AS (FROM query_table(lines) WHERE NOT (SELECT any_gap FROM query_table(gaps))),
     gappy_lines AS (FROM query_table(lines) WHERE (SELECT any_gap FROM query_table(gaps))),
     met AS (
         FROM _coin_count_pairs(
-            CASE WHEN may_have_gaps THEN 'whole_lines' ELSE lines END, weighted := false, quantities := false,
-            classed := classed, per := per, focus := focus, min_count := 1, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs, counter := '_coin_kernel_joint_counts'
+            CASE WHEN may_have_gaps THEN 'whole_lines' ELSE lines END, per, selection, min_count := 1,
+            counter := '_coin_kernel_joint_counts'
         )
     ),
     met_or_all AS (
         FROM met
         UNION ALL
-        FROM _coin_count_pairs(
-            'gappy_lines', weighted := false, quantities := false, classed := classed, per := per, focus := focus,
-            min_count := 0, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
-            counter := '_coin_coded_joint_counts'
-        )
+        FROM _coin_count_pairs('gappy_lines', per, selection, min_count := 0, counter := '_coin_coded_joint_counts')
     )
-    FROM query_table(
-        _coin_require_at_least('max_pairs', max_pairs, 0) || CASE WHEN may_have_gaps THEN 'met_or_all' ELSE 'met' END
-    );
+    FROM query_table(_coin_require_selection(selection, 1) || CASE WHEN may_have_gaps THEN 'met_or_all' ELSE 'met' END);

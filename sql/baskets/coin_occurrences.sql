@@ -18,10 +18,9 @@ CREATE MACRO coin_occurrences(
         )
     ),
     counts AS (
-        FROM _coin_pair_counts(
-            'lines', weighted := weight IS NOT NULL, classed := across IS NOT NULL, per := per, focus := focus,
-            directed := directed, min_count := min_count, min_item_count := min_item_count, max_items := max_items,
-            max_pairs := max_pairs, quantities := true
-        )
+        FROM _coin_pair_counts('lines', per, _coin_selection(
+            weight := weight, across := across, focus := focus, directed := directed, min_item_count := min_item_count,
+            max_items := max_items, max_pairs := max_pairs, quantities := true
+        ), min_count)
     )
     FROM _coin_result('counts', per, 'item_a, item_b, n_ab, n_a, n_b, n');

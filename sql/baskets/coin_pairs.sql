@@ -17,13 +17,24 @@ CREATE MACRO coin_pairs(
         )
     ),
     pair_counts AS MATERIALIZED (
-        FROM _coin_pair_counts(
-            'lines', weighted := weight IS NOT NULL, classed := across IS NOT NULL, per := per, focus := focus,
-            directed := directed, min_count := min_count, min_item_count := min_item_count, max_items := max_items,
-            max_pairs := max_pairs, counter := '_coin_kernel_joint_counts'
-        )
+        FROM _coin_pair_counts('lines', per, _coin_selection(
+            weight := weight, across := across, focus := focus, directed := directed, min_item_count := min_item_count,
+            max_items := max_items, max_pairs := max_pairs
+        ), min_count, counter := '_coin_kernel_joint_counts')
     )
-    FROM _coin_test_pairs(
-        'pair_counts', 'lines', weighted := weight IS NOT NULL, per := per, measures := measures, test := test,
-        alternative := alternative, adjust := adjust, baseline := baseline, reps := reps, seed := seed
+    FROM _coin_test_pairs('pair_counts', 'lines', per, _coin_model(
+        'pairs', baseline := baseline, test := test, alternative := alternative, adjust := adjust, reps := reps,
+        seed := seed, weight := weight
+    ), measures);
+
+-- coin_pairs, from counts. Only what allows for the baskets themselves reads `lines`.
+--
+-- Statistics:
+--   measures NAMES: Measures to add, with commas between.
+CREATE MACRO _coin_test_pairs(counts, lines, per, model, measures) AS TABLE
+    WITH fit AS (FROM _coin_fit(lines, model)),
+    evidence AS (FROM _coin_evidence(counts, lines, 'fit', per, model))
+    FROM _coin_result('evidence', per,
+        'item_a, item_b, n_ab, n_a, n_b, n' || _coin_measure_columns(measures, fitted := _coin_is_fitted(model))
+        || ', p_value, log10_p, q_value'
     );

@@ -14,8 +14,8 @@ CREATE MACRO _coin_chains(reps, seed) AS TABLE
 CREATE MACRO _coin_monte_carlo_p(as_extreme, reps) AS
     (1 + as_extreme)::DOUBLE / (1 + reps);
 
--- Adds _expected and log10_p to `counts`, from shuffles that keep each basket's size and each item's count.
-CREATE MACRO _coin_shuffle_tests(counts, lines, per, alternative, reps, seed) AS TABLE
+-- Chance as shuffles that keep each basket's size and each item's count. It adds the two tails, p_high and p_low.
+CREATE MACRO _coin_by_shuffles(problems, lines, per, reps, seed) AS TABLE
     WITH held AS (FROM _coin_held(lines, what := 'test ''shuffle''')),
     named_items AS (SELECT grp, item AS name FROM held),
     item_codes AS (FROM _coin_codes('named_items')),
@@ -26,7 +26,7 @@ CREATE MACRO _coin_shuffle_tests(counts, lines, per, alternative, reps, seed) AS
         -- An item that is in no basket has no code, and its pairs stay at 0.
         SELECT c.*, CASE WHEN a.code < b.code THEN a.code ELSE b.code END AS id_a,
             CASE WHEN a.code < b.code THEN b.code ELSE a.code END AS id_b
-        FROM query_table(counts) AS c
+        FROM query_table(problems) AS c
         LEFT JOIN item_codes AS a ON c.grp IS NOT DISTINCT FROM a.grp AND c.item_a = a.name
         LEFT JOIN item_codes AS b ON c.grp IS NOT DISTINCT FROM b.grp AND c.item_b = b.name
     ),
@@ -49,8 +49,6 @@ CREATE MACRO _coin_shuffle_tests(counts, lines, per, alternative, reps, seed) AS
         FROM chains
         GROUP BY ALL
     )
-    SELECT c.*, coalesce(t.mean, 0) AS _expected, (NOT c.is_mirror)::INTEGER AS tests,
-        coalesce(log10(CASE coalesce(alternative, 'greater')
-            WHEN 'greater' THEN t.p_high WHEN 'less' THEN t.p_low ELSE least(2 * t.p_high, 2 * t.p_low, 1)
-        END), 0) AS log10_p
+    SELECT c.*, coalesce(t.mean, 0) AS expected, true AS can_vary, coalesce(t.p_high, 1) AS p_high,
+        coalesce(t.p_low, 1) AS p_low
     FROM coded AS c LEFT JOIN tallies AS t ON c.id_a = t.id_a AND c.id_b = t.id_b;

@@ -1,14 +1,14 @@
--- A row a group: the `scale` that takes its weighted counts to Kish's effective sample size, (sum w)^2 / sum w^2.
--- Unless the test is asked for, it is 1 when every weight is whole, as frequencies are.
-CREATE MACRO _coin_kish_scales(lines, asked) AS TABLE
+-- A row a group: Kish's design effect of its weights, sum w^2 / sum w, and whether they are all whole numbers.
+CREATE MACRO _coin_weight_effects(lines) AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := true)),
-    heaviest AS (SELECT grp, nullif(max(weight), 0) AS weight FROM baskets GROUP BY grp),
-    kinds AS (SELECT asked OR bool_or(weight <> floor(weight)) AS are_sampling_weights FROM baskets),
-    sums AS (
-        SELECT b.grp, min(h.weight) AS unit, sum(_coin_decimal(b.weight / h.weight))::DOUBLE AS total,
-            sum(_coin_decimal(pow(b.weight / h.weight, 2)))::DOUBLE AS squares
-        FROM baskets AS b JOIN heaviest AS h ON b.grp IS NOT DISTINCT FROM h.grp
-        GROUP BY b.grp
-    )
-    SELECT s.grp, CASE WHEN k.are_sampling_weights THEN s.total / s.squares / s.unit ELSE 1 END AS scale
-    FROM sums AS s, kinds AS k;
+    heaviest AS (SELECT grp, nullif(max(weight), 0) AS weight FROM baskets GROUP BY grp)
+    SELECT b.grp, bool_and(b.weight = floor(b.weight)) AS are_whole,
+        min(h.weight) * sum(_coin_decimal(pow(b.weight / h.weight, 2)))::DOUBLE
+            / sum(_coin_decimal(b.weight / h.weight))::DOUBLE AS effect
+    FROM baskets AS b JOIN heaviest AS h ON b.grp IS NOT DISTINCT FROM h.grp
+    GROUP BY b.grp;
+
+-- Adds the design_effect of sampling weights. A model that `takes_frequencies` has none where a group's are whole.
+CREATE MACRO _coin_by_weights(problems, lines, per, takes_frequencies) AS TABLE
+    SELECT p.*, CASE WHEN takes_frequencies AND w.are_whole THEN 1 ELSE w.effect END AS design_effect
+    FROM query_table(problems) AS p JOIN _coin_weight_effects(lines) AS w ON _coin_same_group(per, p.grp, w.grp);

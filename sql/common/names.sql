@@ -44,12 +44,16 @@ CREATE MACRO _coin_basket_column(basket) AS
         ELSE _coin_needed_column('basket', _coin_texts(basket)[1])
     END;
 
--- The SQL for the group of a row.
+-- The SQL for a column of labels that may be left out: the group of a row, or the class of an item.
 --
 -- Input:
 --   per COLUMN: Analyse each value of this column apart.
+CREATE MACRO _coin_label_column(name) AS
+    coalesce(_coin_label(_coin_column(name)), 'true');
+
+-- The SQL for the group of a row.
 CREATE MACRO _coin_group_column(per) AS
-    coalesce(_coin_label(_coin_column(per)), 'true');
+    _coin_label_column(per);
 
 -- Columns of a user's table. Public macros pass a CTE of their own, _coin_input, as the source: DuckDB refuses to
 -- expand a table macro within itself, as a view over another of ours would make it do, but binds a CTE where it stands.

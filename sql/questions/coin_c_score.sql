@@ -9,8 +9,8 @@ CREATE MACRO coin_c_score(
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS (
         FROM _coin_lines(
-            '_coin_input', basket := basket, item := item, per := per, weight := NULL, present := present,
-            missing := missing, max_basket_size := max_basket_size
+            '_coin_input', basket := basket, item := item, per := per, present := present, missing := missing,
+            max_basket_size := max_basket_size
         )
     ),
     scored AS (FROM _coin_c_scores('lines', per := per, reps := reps, seed := seed))

@@ -22,30 +22,18 @@ CREATE MACRO coin_compare(
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     every_line AS MATERIALIZED (
         FROM _coin_lines(
-            '_coin_input', basket := basket, item := item, per := per, weight := NULL, present := present,
+            '_coin_input', basket := basket, item := item, per := per, present := present,
             missing := missing, max_basket_size := max_basket_size, across := across
         )
     ),
-    sides AS (FROM _coin_two_groups('every_line', groups := groups)),
-    lines AS MATERIALIZED (
-        SELECT s.side AS grp, l.basket, l.item, l.weight, l.quantity, l.class, l.present
-        FROM every_line AS l JOIN sides AS s ON l.grp IS NOT DISTINCT FROM s.grp
-    ),
-    counts AS MATERIALIZED (
-        FROM _coin_counts_in_both(
-            'lines', classed := across IS NOT NULL, focus := focus, min_count := min_count,
-            min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs,
-            may_have_gaps := missing = 'pairwise' AND baseline IS NOT DISTINCT FROM 'independence'
-        )
-    ),
-    shown AS (FROM _coin_mirrored('counts', directed := directed)),
     changes AS (
-        FROM _coin_changes(
-            'shown', 'lines', baseline := _coin_usual_baseline(baseline, false), level := level, cap := cap
-        )
-    ),
-    adjusted AS (FROM _coin_adjusted('changes', adjust := adjust))
-    FROM _coin_result('adjusted', NULL,
+        FROM _coin_compared('every_line', per, groups, _coin_selection(
+            across := across, focus := focus, directed := directed, min_item_count := min_item_count,
+            max_items := max_items, max_pairs := max_pairs
+        ), min_count, _coin_model('compare', baseline := baseline, adjust := adjust),
+        _coin_estimate(level := level, cap := cap), may_have_gaps := missing = 'pairwise')
+    )
+    FROM _coin_result('changes', NULL,
         _coin_require(per IS NOT NULL, 'compare needs per: the column whose two values it compares.')
         || _coin_require(
             groups IS NULL OR (len(_coin_texts(groups)) = 2 AND len(list_distinct(_coin_texts(groups))) = 2),

@@ -11,10 +11,11 @@
 --   focus NAME: Only the partners of this item. May be repeated.
 -- Statistics:
 --   baseline NAME: What chance means: basket_size, or independence, the default with weights and for surveys.
+--   test NAME: fisher; with weights kish, which takes them as sampling weights, or haberman, as frequencies.
 CREATE MACRO coin_partners(
     source, basket := 'basket', item := 'item', top := 10, max_q := 0.05, baseline := NULL, min_count := 0,
     min_item_count := 1, max_items := NULL, focus := NULL, per := NULL, weight := NULL, present := NULL,
-    missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh', across := NULL
+    missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh', across := NULL, test := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
@@ -23,38 +24,32 @@ CREATE MACRO coin_partners(
             missing := missing, max_basket_size := max_basket_size, across := across
         )
     ),
-    unweighted AS (
-        FROM _coin_partner_tests(
-            'lines', baseline := _coin_usual_baseline(baseline, false), may_have_gaps := missing = 'pairwise',
-            classed := across IS NOT NULL, per := per, focus := focus, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs, max_q := max_q, adjust := adjust
-        )
-    ),
-    weighted AS (
-        FROM _coin_weighted_partner_tests(
-            'lines', classed := across IS NOT NULL, per := per, focus := focus, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs, max_q := max_q, adjust := adjust
-        )
+    findings AS (
+        FROM _coin_partner_findings('lines', per, _coin_selection(
+            weight := weight, across := across, focus := focus, min_item_count := min_item_count,
+            max_items := max_items, max_pairs := max_pairs
+        ), _coin_model(
+            'partners', baseline := baseline, test := test, adjust := adjust, max_q := max_q, weight := weight
+        ), may_have_gaps := missing = 'pairwise')
     ),
     both_ways AS (
-        SELECT t.grp, t.relation, t.n_ab, t.n, t._expected, t.log10_p, t.q_value,
-            CASE WHEN side = 1 THEN t.item_a ELSE t.item_b END AS own,
-            CASE WHEN side = 1 THEN t.item_b ELSE t.item_a END AS partner,
-            CASE WHEN side = 1 THEN t.n_a ELSE t.n_b END AS n_item,
-            CASE WHEN side = 1 THEN t.n_b ELSE t.n_a END AS n_partner
-        FROM query_table(CASE WHEN weight IS NULL THEN 'unweighted' ELSE 'weighted' END) AS t,
-            (SELECT 1 AS side UNION ALL SELECT 2) AS sides
-        WHERE (side = 1 OR _coin_in_focus(focus, t.item_b)) AND (t.relation = 'apart' OR t.n_ab >= min_count)
+        SELECT t.grp, t.relation, t.n_ab, t.n, t.expected, t.log10_p, t.q_value,
+            CASE WHEN is_first THEN t.item_a ELSE t.item_b END AS own,
+            CASE WHEN is_first THEN t.item_b ELSE t.item_a END AS partner,
+            CASE WHEN is_first THEN t.n_a ELSE t.n_b END AS n_item,
+            CASE WHEN is_first THEN t.n_b ELSE t.n_a END AS n_partner
+        FROM findings AS t, (SELECT true AS is_first UNION ALL SELECT false) AS ends
+        WHERE (is_first OR _coin_in_focus(focus, t.item_b)) AND (t.relation = 'apart' OR t.n_ab >= min_count)
     ),
     ranked AS (
         SELECT *, row_number() OVER (PARTITION BY grp, own, relation ORDER BY log10_p ASC, partner ASC) AS rank,
-            coin_confidence_ab(n_ab, n_item, n_partner, n) AS share, _coin_lift(n_ab, n, _expected, 1) AS lift
+            coin_confidence_ab(n_ab, n_item, n_partner, n) AS share, _coin_lift(n_ab, n, expected, 1) AS lift
         FROM both_ways
     ),
     best AS (FROM ranked WHERE top IS NULL OR rank <= top)
     FROM _coin_result('best', per,
         _coin_require_whole('top', coalesce(top, 1), 1, 1000000000) || _coin_require_share('max_q', max_q)
-        || _coin_require_at_least('min_count', min_count, 0) || _coin_require_baseline(baseline, weight IS NOT NULL)
-        || 'own AS item, relation, rank, partner, n_ab, n_item, n_partner, n, share, _expected AS expected, lift, '
+        || _coin_require_at_least('min_count', min_count, 0)
+        || 'own AS item, relation, rank, partner, n_ab, n_item, n_partner, n, share, expected, lift, '
         || 'log10_p, q_value'
     );

@@ -44,7 +44,7 @@ CREATE MACRO _coin_described_sets(
     WITH lattice AS (SELECT list(codes) AS sets, list(n_set) AS counts FROM query_table(mined)),
     productive AS (
         SELECT unnest(_coin_udf_productive(
-            l.sets, l.counts, b.totals, b.items, b.blob, _coin_usual_baseline(baseline, false) = 'basket_size',
+            l.sets, l.counts, b.totals, b.items, b.blob, _coin_is_fitted(_coin_model('sets', baseline := baseline)),
             max_sets::BIGINT
         ), recursive := false) AS found
         FROM lattice AS l, query_table(baskets) AS b
@@ -62,7 +62,7 @@ CREATE MACRO _coin_described_sets(
     FROM _coin_result('wanted', per,
         _coin_require_choice('kind', kind, ['frequent', 'closed', 'maximal', 'productive'])
         || _coin_require_set_bounds(min_count, min_support, min_size, max_size, max_sets, smallest := 1)
-        || _coin_require_baseline(baseline, false)
+        || _coin_require_model(_coin_model('sets', baseline := baseline))
         || _coin_require(
             baseline IS NULL OR kind = 'productive',
             'baseline goes only with kind ''productive'', since the other kinds test nothing. Leave it out.'

@@ -1,16 +1,24 @@
--- Requires a known test, and an alternative that it offers (NULL for the test's default).
-CREATE MACRO _coin_require_test(test, alternative) AS
+-- Requires an alternative that the test offers, or NULL for its default.
+CREATE MACRO _coin_require_alternative(test, alternative) AS
     CASE
-        WHEN alternative IS NULL OR alternative::VARCHAR = 'two-sided'
-            OR (alternative::VARCHAR IN ('greater', 'less') AND test::VARCHAR NOT IN ('blaker', 'midp'))
-            THEN _coin_require_choice('test', test, ['fisher', 'haberman', 'blaker', 'midp'])
-        WHEN alternative::VARCHAR IN ('greater', 'less')
-            THEN error(
-                'alternative cannot be ' || _coin_shown(alternative) || ' with test ' || _coin_shown(test)
-                || ', which is two-sided. Leave alternative out, or use test fisher or haberman.'
-            )
-        ELSE error('alternative cannot be ' || _coin_shown(alternative) || '. Use one of: greater, less, two-sided.')
+        WHEN alternative IS NULL OR alternative::VARCHAR = 'two-sided' THEN ''
+        WHEN alternative::VARCHAR NOT IN ('greater', 'less')
+            THEN error('alternative cannot be ' || _coin_shown(alternative) || '. Use one of: greater, less, two-sided.')
+        WHEN test::VARCHAR IN ('blaker', 'midp') THEN error(
+            'alternative cannot be ' || _coin_shown(alternative) || ' with test ' || _coin_shown(test)
+            || ', which is two-sided. Leave alternative out, or use test fisher or haberman.'
+        )
+        ELSE ''
     END;
+
+-- The alternative that is given, or else the test's default.
+CREATE MACRO _coin_alternative(test, alternative) AS
+    coalesce(alternative::VARCHAR, CASE WHEN test::VARCHAR IN ('blaker', 'midp') THEN 'two-sided' ELSE 'greater' END);
+
+-- Requires a test of one table, and an alternative that it offers.
+CREATE MACRO _coin_require_test(test, alternative) AS
+    _coin_require_alternative(test, alternative)
+    || _coin_require_choice('test', test, ['fisher', 'haberman', 'blaker', 'midp']);
 
 -- `value` when the counts of a possible table suit the exact distribution, else an error.
 CREATE MACRO _coin_exact(n_ab, n_a, n_b, n, value) AS

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+from coincide._analyses.count_data import tests_of_counts
 from coincide._base.errors import CoincideError
 from coincide._base.sql import call, literal
 from coincide._engines.local import DuckDB
@@ -99,9 +100,7 @@ def plot_coverage(n_a: int, n_b: int, n: int, *, level: float = 0.95) -> Figure:
 def _solved(n_ab: str, n_a: int, n_b: int, n: int, **options: Any) -> pa.Table:
     """The affinity of each n_ab that the SQL gives."""
     counts = f"{n_ab} AS n_ab, {literal(n_a)} AS n_a, {literal(n_b)} AS n_b, {literal(n)} AS n"
-    solved = call(
-        "_coin_affinity_pairs", "given", None, weighted=False, per=None, adjust="none", baseline=None, **options
-    )
+    solved = tests_of_counts("coin_affinity", "given", {**options, "adjust": "none"})
     return DuckDB().arrow(f"""
         WITH given AS (SELECT 1 AS grp, 1 AS item_a, 2 AS item_b, {counts}, 1 AS family, false AS is_mirror)
         SELECT * EXCLUDE (item_a, item_b, q_value), coin_alpha_loglik(n_ab, n_a, n_b, n, alpha) AS loglik

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from coincide._analyses.pair_data import BasketData, PairData
 from coincide._base.errors import CoincideError, unknown
-from coincide._base.sql import ascending, identifier, measure_names, taken_by
+from coincide._base.sql import ascending, identifier, listed_by, measure_names, taken_by
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,17 +18,11 @@ TEST_COLUMNS = ("p_value", "log10_p", "q_value")
 AFFINITY_COLUMNS = ("alpha", "alpha_capped", "alpha_low", "alpha_high", "median_low", "median_high")
 
 
-def follows_baseline(measure: str, options: Mapping[str, Any]) -> bool:
-    """Whether a measure is taken against basket sizes under these options."""
-    by_size = options.get("baseline") == "basket_size" or options.get("test") == "shuffle"
-    return by_size and measure in ("expected", "lift", "leverage", "pmi")
-
-
 def square_matrix(data: PairData, measure: str, distance: bool, options: Mapping[str, Any]) -> pd.DataFrame:
     """See `Baskets.matrix`. The diagonal pairs an item with itself; for tests and alpha it is empty."""
     import pandas as pd
 
-    if follows_baseline(measure, options):
+    if data.model("coin_pairs", options).changes(measure):
         macro, value, options = "coin_pairs", measure, {**options, "measures": [measure]}
     elif measure in measure_names():
         macro, value = "coin_counts", f"coin_{measure}(n_ab, n_a, n_b, n)"
@@ -38,7 +32,7 @@ def square_matrix(data: PairData, measure: str, distance: bool, options: Mapping
     else:
         raise unknown("measure", measure, ["n_ab", *measure_names(), *AFFINITY_COLUMNS, *TEST_COLUMNS])
 
-    if macro == "coin_counts" and options.get("baseline") in ("basket_size", "independence"):
+    if macro == "coin_counts" and options.get("baseline") in listed_by("_coin_baselines"):
         options = {**options, "baseline": None}  # the measure describes the table alone
 
     per = data.per(options)

@@ -2,6 +2,7 @@
 
 from coincide._analyses.pair_data import BasketData
 from coincide._base.options import checked_seed
+from coincide._base.roles import ROLES, describing
 from coincide._base.sql import ascending
 from coincide._input.datasets import open_data
 from coincide._input.shapes.layout import Layout
@@ -14,13 +15,18 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
     from coincide_extension._chance.curveball import trade_items
 
     _, options = data.lines({})
+    of_baskets, of_items = (
+        {name: ROLES[name].column for name in describing(thing) if options.get(name)} for thing in ("basket", "item")
+    )
+    carried = "".join(f"min({column}) AS {column}, " for column in of_items.values())
+    keys = ", ".join(dict.fromkeys(["grp", "basket", "item", *of_baskets.values()]))
     cells = data.dataset.collect(f"""
-        SELECT grp, basket, item, weight, min(class) AS class, bool_or(present)::INTEGER AS present,
+        SELECT {keys}, {carried}bool_or(present)::INTEGER AS present,
             dense_rank() OVER (ORDER BY {ascending("grp")}) AS group_id,
             dense_rank() OVER (ORDER BY {ascending("grp", "basket")}) AS basket_id,
             dense_rank() OVER (ORDER BY {ascending("item")}) AS item_id
         FROM {data.cells({})}
-        GROUP BY grp, basket, item, weight
+        GROUP BY {keys}
         ORDER BY {ascending("basket_id", "item_id")}
     """)
     group, basket, item = (cells[name].to_numpy() for name in ("group_id", "basket_id", "item_id"))
@@ -30,10 +36,8 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
     origin = np.arange(len(cells))
     origin[held] = held[trade_items(group[held], basket[held], item[held], movable[held], checked_seed(seed))]
 
-    lines = cells.select(["basket", "weight", "present"]).append_column("item", cells["item"].take(origin))
-    kept = {"weight": options.get("weight") and "weight", "per": options.get("per")}
-    if options.get("across"):
-        lines, kept["across"] = lines.append_column("_class", cells["class"].take(origin)), "_class"
-    if kept["per"]:
-        lines = lines.append_column(kept["per"], cells["grp"])
+    lines = cells.select(["basket", "present"]).append_column("item", cells["item"].take(origin))
+    kept = {name: options[name] if name == "per" else f"_{name}" for name in (*of_baskets, *of_items)}
+    for name, column in (of_baskets | of_items).items():
+        lines = lines.append_column(kept[name], cells[column].take(origin) if name in of_items else cells[column])
     return BasketData(open_data(lines, None), Layout("long", ["basket"], "item"), kept)

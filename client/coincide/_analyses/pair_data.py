@@ -4,24 +4,23 @@ import re
 from collections.abc import Mapping
 from typing import Any, Protocol
 
+from coincide._analyses import cautions
+from coincide._analyses.chance import QUESTIONS, Model, model_of
 from coincide._base.errors import CoincideError, noting, warn
-from coincide._base.sql import ascending, call, defaults, identifier, measure_names, parameters, step, texts
+from coincide._base.roles import ROLES, role_columns
+from coincide._base.sql import ascending, call, defaults, identifier, step, texts
 from coincide._engines.protocol import DataEngine
 from coincide._input import relabel
 from coincide._input.datasets import Dataset
 from coincide._input.lines import Lines
 from coincide._input.shapes.layout import Layout
-from coincide._input.shapes.reshape import ROLES
 from coincide._output.nouns import Nouns, nouns_for
 
-_NEED_BASKETS = [("baseline", "basket_size"), ("test", "shuffle"), ("test", "kish")]
 _MISSING = {
     "pairwise": "not observed. For absent: --missing absent",
     "listwise": "not observed, which leaves their baskets out (--missing listwise).",
     "absent": "absent (--missing absent).",
 }
-_MOST_CROWDING = 1.2
-_ALLOW_FOR_SIZE = ("coin_partners", "coin_compare")
 COUNTS = "n_ab, n_a, n_b, n"
 STRONGEST_FIRST = ascending("log10_p", "n_ab DESC", "item_a", "item_b")
 
@@ -36,8 +35,11 @@ class PairData(Protocol):
     def per(self, options: Mapping[str, Any]) -> str | None:
         """The column that tells the groups of that result apart."""
 
-    def caveat(self, options: Mapping[str, Any]) -> str | None:
-        """A sentence for tests that take baskets as alike when these are not."""
+    def model(self, macro: str, options: Mapping[str, Any]) -> Model:
+        """What chance is in that result, and how it is tested."""
+
+    def caveat(self, options: Mapping[str, Any], macro: str = "coin_pairs") -> str | None:
+        """A sentence for a test whose default does not suit the data."""
 
     def traits(self, options: Mapping[str, Any]) -> str | None:
         """A query of each item's `name` and what else is known of it, if anything is."""
@@ -55,18 +57,18 @@ class BasketData:
         self.dataset, self.engine, self._layout = dataset, dataset.engine, layout
         self.options = self._resolved(options)
         if not layout.field:  # whose objects may have keys of their own
-            roles = [self.options.get(role) for role in ("per", "weight", "present")]
+            roles = role_columns({role: self.options.get(role) for role in ROLES if ROLES[role].describes != "item"})
             for name in filter(None, (*(layout.basket or ()), layout.item, layout.names, *roles)):
                 dataset.column(name)
-        self._lines: dict[frozenset[tuple[str, str]], Lines] = {}
+        self._lines: dict[str, Lines] = {}
         self.notes: list[str] = []  # on how the data was read
-        self._crowding: dict[str, float | None] = {}
+        self._caveats: dict[tuple[str, str], str | None] = {}
 
     def read(self, options: Mapping[str, Any]) -> Lines:
         """The data in long form, read once for each choice of columns."""
         given = {**self.options, **self._resolved(options)}
         roles = {role: given[role] for role in ROLES if role in given}
-        if (key := frozenset(roles.items())) not in self._lines:
+        if (key := repr(roles)) not in self._lines:
             with noting(self.notes):
                 self._lines[key] = self.dataset.baskets(self._layout, roles)
         return self._lines[key]
@@ -84,15 +86,17 @@ class BasketData:
             self.read(options).require_pairs()
         if unobserved := self.read(options).unobserved:
             warn(f"Taking the {unobserved} as {_MISSING.get(given.get('missing', ''), _MISSING['pairwise'])}")
-        if macro in ("coin_pairs", "coin_affinity") and (caveat := self.caveat(options)):
+        if macro in ("coin_pairs", "coin_affinity") and (caveat := self.caveat(options, macro)):
             warn(caveat)
         for name in (given.keys() & self.options.keys()) - defaults(macro).keys():
             if name != "across":  # which is only about pairs
                 raise CoincideError(f"{macro.removeprefix('coin_')} does not go with {name}. Leave that out.")
             del given[name]
-        if (macro in _ALLOW_FOR_SIZE or given.get("kind") == "productive") and not given.get("baseline"):
-            given["baseline"] = self.usual_baseline(options)
+        if macro in QUESTIONS and (macro != "coin_itemsets" or given.get("kind") == "productive"):
+            given["baseline"] = self.model(macro, options).baseline
         query = "FROM " + call(macro, table, **given)
+        if macro == "coin_pairs":
+            cautions.note_hidden_avoidance(self.model(macro, options), given)
         if "min_support" in defaults(macro) and not given.keys() & {"min_count", "min_support"}:
             self.engine.columns(query)  # which checks the options
             least = self.chosen_count(macro, options)
@@ -103,11 +107,10 @@ class BasketData:
             return self.query(macro, {**options, "min_count": least})
         return query
 
-    def usual_baseline(self, options: Mapping[str, Any]) -> str:
-        """Basket size, unless baskets have no one size, or their size says nothing."""
+    def model(self, macro: str, options: Mapping[str, Any]) -> Model:
         lines, (_, given) = self.read(options), self.lines(options)
-        has_gaps = lines.unobserved and given.get("missing", "pairwise") == "pairwise"
-        return "independence" if lines.is_survey or has_gaps or given.get("weight") else "basket_size"
+        has_gaps = bool(lines.unobserved) and given.get("missing", "pairwise") == "pairwise"
+        return model_of(macro, {**given, "sizeless": lines.is_survey or has_gaps})
 
     def groups(self, options: Mapping[str, Any]) -> list[str]:
         """The two values of `per` that coin_compare compares, as text."""
@@ -124,24 +127,24 @@ class BasketData:
         return int(self.engine.rows(f"FROM {step('_coin_chosen_count', table, options=given)}")[0][0])
 
     def cells(self, options: Mapping[str, Any]) -> str:
-        """The lines as the macros count them, as a subquery: grp, basket, item, weight, class and present."""
+        """The lines as the macros count them, as a subquery: basket, item, and the column of each role."""
         table, given = self.lines(options)
-        lines = step("_coin_lines", "_coin_input", options={**defaults("coin_items"), **given})
+        lines = step("_coin_lines", "_coin_input", options=given)
         return f"(WITH _coin_input AS (FROM {table}) FROM {lines})"
 
-    def caveat(self, options: Mapping[str, Any]) -> str | None:
-        _, given = self.lines(options)
-        if given.get("baseline") or given.get("weight") or given.get("test") == "shuffle":
-            return None
-        query = f"WITH lines AS {self.cells(options)} FROM _coin_crowding('lines')"
-        if query not in self._crowding:
-            [(self._crowding[query],)] = self.engine.rows(query)
-        if (crowding := self._crowding[query] or 0) <= _MOST_CROWDING:
-            return None
-        return (
-            f"These baskets hold {crowding:.2f} times the pairs that independence expects, so many pairs will look "
-            "linked only because some baskets are large: allow for that with --baseline basket_size."
-        )
+    def caveat(self, options: Mapping[str, Any], macro: str = "coin_pairs") -> str | None:
+        (_, given), model, lines = self.lines(options), self.model(macro, options), self.cells(options)
+        if given.get("weight"):
+            doubt = macro if model.takes_frequencies else None
+        else:
+            doubt = None if given.get("baseline") or model.by_size else "crowding"
+        if doubt and (doubt, lines) not in self._caveats:
+            self._caveats[doubt, lines] = (
+                cautions.crowding(self.engine, lines)
+                if doubt == "crowding"
+                else cautions.frequencies(self.engine, lines, macro)
+            )
+        return doubt and self._caveats[doubt, lines]
 
     def per(self, options: Mapping[str, Any]) -> str | None:
         return self.read(options).columns.get("per")
@@ -179,65 +182,3 @@ class BasketData:
             for name, value in options.items()
             if value is not None
         }
-
-
-class CountData:
-    """Counts that were made elsewhere, such as in a warehouse."""
-
-    # For each macro, the private one that goes on from counts.
-    _STEPS: Mapping[str, str] = {"coin_pairs": "_coin_test_pairs", "coin_affinity": "_coin_affinity_pairs"}
-
-    def __init__(self, dataset: Dataset, n_items: int | str, per: str | None) -> None:
-        self.engine, self._per = dataset.engine, per and dataset.column(per)
-        if not per and (first := next(iter(dataset.columns))).lower() not in ("item_a", "row"):
-            warn(f"Taking all rows as one analysis. If {first!r} tells groups apart, give it as per.")
-        column = dataset.column(n_items) if isinstance(n_items, str) else None
-        if not column and not (hasattr(n_items, "__index__") and int(n_items) >= 0):
-            raise CoincideError(f"n_items cannot be {n_items!r}. Give the number of items, or a column that holds it.")
-        self._n_items = identifier(column) if column else str(int(n_items))
-        self.table = dataset.counts([self._per] if self._per else [], [column] if column else [])
-
-    def query(self, macro: str, options: Mapping[str, Any]) -> str:
-        if macro not in ("coin_items", "coin_counts", "coin_metrics", *self._STEPS):
-            raise CoincideError(f"{macro.removeprefix('coin_')} needs the baskets, and these are counts.")
-        last_step = self._STEPS.get(macro)
-        given = {name: value for name, value in options.items() if value is not None}
-        allowed = {"min_count", "directed", *(parameters(last_step) if last_step else ())} - {"per"}
-        for name, value in given.items():
-            if name not in allowed or (name, value) in _NEED_BASKETS:
-                said = f"{name} {value!r}" if name in allowed else name
-                remedy = (
-                    "Leave it out, or use coincide.baskets" if name in allowed else "Give it where they are counted"
-                )
-                raise CoincideError(f"{said} needs the baskets, and these are counts. {remedy}.")
-        chosen = {"min_count": 0, "directed": False, **defaults(macro), **given, "per": self._per, "weighted": False}
-        group = f"grp AS {identifier(self._per)}, " if self._per else ""
-        if last_step:
-            last = f"FROM {step(last_step, 'pair_counts', 'pair_counts', options=chosen)}"
-        elif macro == "coin_items":
-            ends = " UNION ALL ".join(
-                f"SELECT grp, item_{x} AS item, n_{x} AS n_item, n FROM pair_counts" for x in "ab"
-            )
-            last = f"SELECT {group}item, max(n_item) AS n_item, max(n) AS n, max(n_item)::DOUBLE / max(n) AS share "
-            last += f"FROM ({ends}) GROUP BY grp, item"
-        else:
-            measures = measure_names() if macro == "coin_metrics" else []
-            added = "".join(f", coin_{name}({COUNTS}) AS {name}" for name in measures)
-            last = f"SELECT {group}item_a, item_b, {COUNTS}{added} FROM pair_counts"
-        counts = step("_coin_given_counts", self.table, options={**chosen, "n_items": self._n_items})
-        return f"FROM (WITH pair_counts AS (FROM {counts}) {last})"
-
-    def per(self, options: Mapping[str, Any]) -> str | None:
-        return self._per
-
-    def caveat(self, options: Mapping[str, Any]) -> None:
-        """Counts do not tell the sizes of their baskets."""
-
-    def traits(self, options: Mapping[str, Any]) -> None:
-        """Nor anything of their items."""
-
-    def nouns(self) -> Nouns:
-        return Nouns()
-
-    def across_questions(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        return dict(options)

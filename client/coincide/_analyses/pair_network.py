@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from coincide._analyses.chance import Model
 from coincide._analyses.links import Candidates, select, take_network_options
-from coincide._analyses.matrix import follows_baseline
 from coincide._analyses.pair_data import COUNTS, PairData
 from coincide._base.errors import warn
 from coincide._base.sql import ascending, defaults, literal, measure_names, taken_by
@@ -38,8 +38,8 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
 
     items = data.query("coin_items", taken_by("coin_items", options))
     added = "".join(f", {value} AS {name}" for name, value in affinity.items() if name in named)
-    pairs = data.query("coin_pairs", options)
-    evidence = _EVIDENCE.format(_SHORTFALL if follows_baseline("expected", options) else f"coin_llr({COUNTS})")
+    pairs, model = data.query("coin_pairs", options), data.model("coin_pairs", options)
+    evidence = _EVIDENCE.format(_SHORTFALL if model.is_fitted else f"coin_llr({COUNTS})")
     nodes = f"SELECT item::VARCHAR AS name, * EXCLUDE (item, n) {items}"
     candidates = Candidates(
         engine=data.engine,
@@ -53,17 +53,17 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
             'Try a looser rule, such as --where "p_value <= 0.05" (not corrected for many tests) or '
             '--where "n_ab >= 1". Or test fewer pairs, with --max-items 30.'
         ),
-        manner=_manner(where, options, data.nouns()),
+        manner=_manner(where, model, data.nouns()),
         caveat=data.caveat(options),
         is_whole=not options.get("max_items") and (options.get("min_item_count") or 0) <= 1,
     )
     return select(candidates, where, network_options)
 
 
-def _manner(where: str, options: dict[str, Any], nouns: Nouns) -> Manner:
+def _manner(where: str, model: Model, nouns: Nouns) -> Manner:
     if where != DEFAULT_WHERE:
         return Manner("How the items are linked", f"A link joins two {nouns.item}s where {where}.", nouns.legend())
-    sizes = f", allowing for the size of each {nouns.basket}" * follows_baseline("expected", options)
+    sizes = f", allowing for the size of each {nouns.basket}" * model.by_size
     rule = f"A link joins two {nouns.item}s that occur together more often than chance (q \u2264 0.05{sizes})."
     return Manner("What goes together", rule, nouns.legend())
 

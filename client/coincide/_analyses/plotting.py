@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from coincide._analyses.matrix import AFFINITY_COLUMNS, TEST_COLUMNS, follows_baseline, square_matrix
+from coincide._analyses.matrix import AFFINITY_COLUMNS, TEST_COLUMNS, square_matrix
 from coincide._analyses.pair_data import STRONGEST_FIRST, BasketData, PairData
 from coincide._base.errors import CoincideError, unknown, warn
 from coincide._base.sql import ascending, defaults, taken_by
@@ -34,21 +34,21 @@ def plot_heatmap(
         hidden = ~(q_values <= mask)
     reason = f"q above {mask:g}, or " if mask else ""
     if is_affinity:
-        capped = square_matrix(data, "alpha_capped", False, _for(measure, options))
+        capped = square_matrix(data, "alpha_capped", False, _for(data, measure, options))
         if hidden is None:  # a pair that meets as seldom, or as often, as it can, yet may do so by chance
             reason = "alpha has no limit, but chance explains that (p above 0.05); or "
             p_values = square_matrix(
                 data, "p_value", False, {"alternative": "two-sided", **taken_by("coin_pairs", options)}
             )
             hidden = (capped == 1) & ~(p_values <= 0.05)
-    matrix = square_matrix(data, measure, False, _for(measure, options))
+    matrix = square_matrix(data, measure, False, _for(data, measure, options))
     return heatmap(matrix, measure, scale, values, hidden, reason, capped)
 
 
 def plot_dendrogram(data: PairData, measure: str, linkage: str, options: dict[str, Any]) -> Figure:
     from coincide._output.plots.heatmap import dendrogram
 
-    options = _for(measure, _few_items(data, options))
+    options = _for(data, measure, _few_items(data, options))
     return dendrogram(square_matrix(data, measure, False, options), measure, linkage)
 
 
@@ -81,11 +81,11 @@ def _first(top: int, order: str = STRONGEST_FIRST) -> str:
     return f"ORDER BY {order} LIMIT {int(top)}"
 
 
-def _for(measure: str, options: dict[str, Any]) -> dict[str, Any]:
+def _for(data: PairData, measure: str, options: dict[str, Any]) -> dict[str, Any]:
     """Those of the options that bear on a measure."""
     if measure in AFFINITY_COLUMNS:
         return taken_by("coin_affinity", options)
-    if measure in TEST_COLUMNS or follows_baseline(measure, options):
+    if measure in TEST_COLUMNS or data.model("coin_pairs", options).changes(measure):
         return taken_by("coin_pairs", options)
     return taken_by("coin_counts", options)
 

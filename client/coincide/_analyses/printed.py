@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from coincide._base.errors import CoincideError, unknown
+from coincide._base.roles import ROLES
 from coincide._base.sql import call, defaults, identifier, listed_by, measure_names, texts
 
 _ANALYSES = ("items", "counts", "metrics", "occurrences")
-_COLUMNS = ("basket", "item", "per", "weight", "present", "quantity", "across")
+_COLUMNS = ("basket", "item", *ROLES)
 _COUNTS = ("n_ab", "n_a", "n_b", "n", "n_item")
 
 

@@ -11,6 +11,7 @@ from coincide._analyses.overview import basket_sizes
 from coincide._analyses.pair_data import BasketData
 from coincide._base.errors import CoincideError, quietly, unknown
 from coincide._base.options import ReportOptions
+from coincide._base.roles import ROLES
 from coincide._base.sql import ascending, call, identifier, taken_by
 from coincide._input.datasets import open_data
 from coincide._input.shapes.layout import Layout, flag
@@ -33,7 +34,8 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
         raise unknown("option", name, ReportOptions.__annotations__)
     asked = {name: value for name, value in options.items() if value is not None}
     given = data.across_questions({name: value for name, value in asked.items() if name not in ("title", "groups")})
-    given["baseline"] = given.get("baseline") or data.usual_baseline(given)
+    model = data.model("coin_partners", given)
+    given |= {"baseline": model.baseline, "test": model.test}
     lines, (_, columns), nouns = data.read(given), data.lines(given), data.nouns()
     if asked.get("groups") and not columns.get("per"):
         raise CoincideError("groups goes with per, the column whose two values it names.")
@@ -61,7 +63,8 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
         items=items,
         partners=partners,
         found=found,
-        by_size=given["baseline"] == "basket_size",
+        by_size=model.by_size,
+        test=model.test,
         is_weighted=bool(columns.get("weight")),
         across="their question" if lines.is_survey and across == "field" else across,
         bundles=bundles,
@@ -78,12 +81,13 @@ def _pooled(data: BasketData, given: Mapping[str, Any]) -> tuple[BasketData, dic
     """The baskets of all groups as one, with the options that still apply. Two groups may use the same ids."""
     _, columns = data.lines(given)
     basket = f"dense_rank() OVER (ORDER BY {ascending('grp', 'basket')}) AS basket"
-    cells = data.dataset.collect(f"SELECT {basket}, item, weight, class, present FROM {data.cells(given)}")
-    roles = {"weight": columns.get("weight") and "weight", "across": columns.get("across") and "class"}
+    roles = {name: role.column for name, role in ROLES.items() if columns.get(name) and name != "per"}
+    kept = ", ".join(dict.fromkeys([*roles.values(), "present"]))
+    cells = data.dataset.collect(f"SELECT {basket}, item, {kept} FROM {data.cells(given)}")
     with quietly():
         pooled = BasketData(open_data(cells, None), Layout("long", ["basket"], "item"), roles)
         pooled.read({})
-    return pooled, {name: given[name] for name in ("baseline", "min_item_count", "max_items") if name in given}
+    return pooled, {name: given[name] for name in ("baseline", "test", "min_item_count", "max_items") if name in given}
 
 
 def _partners(data: BasketData, options: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, int]]:
@@ -116,7 +120,11 @@ def _changes(data: BasketData, options: Mapping[str, Any], columns: Mapping[str,
         return "Changes are not tested in weighted data."
     if len(groups) < 2:
         return f"There is nothing to compare: {columns['per']} has only one value."
-    options = {**options, "groups": options["groups"] or [name for name, _ in sorted(groups[:2], key=lambda g: g[1])]}
+    options = {
+        **options,
+        "test": None,
+        "groups": options["groups"] or [name for name, _ in sorted(groups[:2], key=lambda g: g[1])],
+    }
     found = f"{data.query('coin_compare', options)} WHERE q_value <= 0.05"
     surest = data.engine.fetch(f"{found} ORDER BY {ascending('log10_p', 'item_a', 'item_b')}")
     return Changes(columns["per"], data.groups(options), len(groups), surest, len(surest))

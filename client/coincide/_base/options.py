@@ -81,6 +81,7 @@ class PartnerOptions(ItemOptions, total=False):
     max_pairs: int
     adjust: str
     across: str | None
+    test: str | None
 
 
 class _UnweightedOptions(TypedDict, total=False):
@@ -128,6 +129,7 @@ class ReportOptions(ItemOptions, total=False):
     baseline: str | None
     across: str | None
     groups: Iterable[Any] | None
+    test: str | None
 
 
 class StyleOptions(TypedDict, total=False):

@@ -15,7 +15,7 @@ _VIEWS = ("items", "pairs", "partners")
 
 
 class DataFile:
-    """`options` are those of `baskets`, and `baseline`."""
+    """`options` are those of `baskets`, with `baseline` and `test`."""
 
     def __init__(self, file: str, options: Mapping[str, Any]) -> None:
         self._file, self._options = file, dict(options)
@@ -26,11 +26,12 @@ class DataFile:
 
     def prepare(self, folder: Path) -> Path:
         options = dict(self._options)
-        baseline = options.pop("baseline", None)
+        chance = {name: options.pop(name, None) for name in ("baseline", "test")}
         data = open_baskets(self._file, None, options)
         data.read({}).require_pairs()
         lines, given = data.lines(data.across_questions({}))
-        given["baseline"] = baseline or data.usual_baseline({})
+        model = data.model("coin_partners", chance)
+        given |= {"baseline": model.baseline, "test": model.test}
         table, path = data.table_name, folder / f"{data.table_name}.duckdb"
         write_table(cast(DuckDB, data.engine), f"FROM {lines}", path, table)
         with connect(path) as con:

@@ -7,10 +7,12 @@ import typer
 
 import coincide
 from coincide._analyses.baskets import open_baskets
-from coincide._analyses.pair_data import STRONGEST_FIRST, BasketData, CountData, PairData
+from coincide._analyses.count_data import CountData
+from coincide._analyses.pair_data import STRONGEST_FIRST, BasketData, PairData
 from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import CoincideError
 from coincide._base.options import DataOptions, ShapeOptions
+from coincide._base.roles import ROLES
 from coincide._base.sql import ascending, defaults
 from coincide._cli.flags import Command, several, split_commas, take, with_flags
 from coincide._cli.output import OUTPUT_FLAGS, Output, protect_input
@@ -71,7 +73,8 @@ def open_file(file: str, options: dict[str, Any], output_flags: dict[str, Any]) 
         counts = CountData(open_data(file, None, **reading), n_items, options.pop("per"))
         _drop_defaults(options, {**defaults("coin_pairs"), **INPUT_FLAGS, "min_count": None})
         return Opened(counts, coincide.Counts(counts))
-    described = take(options, ["basket", "item", "across", *DataOptions.__annotations__, *ShapeOptions.__annotations__])
+    roles = (role for role in ROLES if role != "quantity")  # which only `occurrences` reads
+    described = take(options, ["basket", "item", *roles, *DataOptions.__annotations__, *ShapeOptions.__annotations__])
     data = open_baskets(file, None, described | reading)
     with_progress(lambda: data.read(take(dict(options), ["quantity"])))
     return Opened(data, coincide.Baskets(data))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 from duckdb import DuckDBPyConnection
 
 from coincide._base.errors import CoincideError, column_among
+from coincide._base.roles import Roles, role_columns
 from coincide._engines.protocol import DataEngine
 from coincide._input.event_guess import guessed_events
 from coincide._input.events import EventLayout, long_events
@@ -34,8 +35,8 @@ class Dataset(Protocol):
     def column(self, name: str) -> str:
         """The column that `name` means, in any letter case."""
 
-    def baskets(self, layout: Layout, roles: Mapping[str, str]) -> Lines:
-        """A row for each item of each basket. `roles` names the columns of per, weight, present and quantity."""
+    def baskets(self, layout: Layout, roles: Roles) -> Lines:
+        """A row for each item of each basket."""
 
     def events(self, layout: EventLayout) -> Lines:
         """A row for each event, or for each time step of each series."""
@@ -67,7 +68,7 @@ class Local:
     def column(self, name: str) -> str:
         return self._source.column(name)
 
-    def baskets(self, layout: Layout, roles: Mapping[str, str]) -> Lines:
+    def baskets(self, layout: Layout, roles: Roles) -> Lines:
         return long_form(self._source, layout, roles)
 
     def events(self, layout: EventLayout) -> Lines:
@@ -93,11 +94,11 @@ class Distributed:
     def column(self, name: str) -> str:
         return column_among(name, self.columns)
 
-    def baskets(self, layout: Layout, roles: Mapping[str, str]) -> Lines:
+    def baskets(self, layout: Layout, roles: Roles) -> Lines:
         _require_long("long" in layout.possible_shapes())
         _refuse_changes(layout)
         roles = resolved_roles(roles, self.columns, self.column)
-        free = [name for name in self.columns if name not in roles.values()]
+        free = [name for name in self.columns if name not in role_columns(roles)]
         return Lines(self._table, long_columns(self.columns, by_name(free, layout), roles))
 
     def events(self, layout: EventLayout) -> Lines:

@@ -58,14 +58,14 @@ CREATE MACRO _coin_leads(focus, item_a, item_b) AS
 
 -- It reads the table five times: each side of the self-join, each side's margins, and the totals. Where only pairs
 -- that meet are wanted, the margins join first, and so keep rare items out of the self-join.
-CREATE MACRO _coin_count_pairs(
-    lines, weighted, quantities, classed, per, focus, min_count, min_item_count, max_items, max_pairs, counter
-) AS TABLE
-    WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
-    totals AS (FROM _coin_totals('baskets', by_sums := weighted)),
-    cells AS (FROM _coin_named_cells(lines, quantities := quantities, classed := classed)),
+CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter) AS TABLE
+    WITH baskets AS (FROM _coin_baskets(lines, weighted := (selection).weighted)),
+    totals AS (FROM _coin_totals('baskets', by_sums := (selection).weighted)),
+    cells AS (FROM _coin_named_cells(lines, (selection).quantities, classed := (selection).across IS NOT NULL)),
     margins AS (
-        FROM _coin_named_margins('cells', min_item_count := min_item_count, max_items := max_items, classed := classed)
+        FROM _coin_named_margins(
+            'cells', (selection).min_item_count, (selection).max_items, classed := (selection).across IS NOT NULL
+        )
     ),
     kept_cells AS (
         SELECT c.grp, c.basket, c.item, c.amount, c.unobserved, m.class, m.n_item, m.unobserved AS all_unobserved
@@ -80,8 +80,9 @@ CREATE MACRO _coin_count_pairs(
             min(a.all_unobserved) + min(b.all_unobserved) - sum(least(a.unobserved, b.unobserved)) AS unobserved
         FROM query_table(CASE WHEN min_count > 0 THEN 'kept_cells' ELSE 'all_cells' END) AS a
         JOIN query_table(CASE WHEN min_count > 0 THEN 'kept_cells' ELSE 'all_cells' END) AS b
-            ON _coin_same_group(per, a.grp, b.grp) AND a.basket = b.basket AND _coin_leads(focus, a.item, b.item)
-        WHERE min_count = 0 OR _coin_differ(classed, a.class, b.class)
+            ON _coin_same_group(per, a.grp, b.grp) AND a.basket = b.basket
+            AND _coin_leads((selection).focus, a.item, b.item)
+        WHERE min_count = 0 OR _coin_differ((selection).across IS NOT NULL, a.class, b.class)
         GROUP BY a.grp, a.item, b.item
     ),
     joint_and_zeros AS (
@@ -89,12 +90,13 @@ CREATE MACRO _coin_count_pairs(
             a.n_item + coalesce(j.n_a, 0) AS n_a, b.n_item + coalesce(j.n_b, 0) AS n_b,
             a.unobserved + b.unobserved + coalesce(j.unobserved, 0) AS unobserved
         FROM margins AS a
-        JOIN margins AS b ON _coin_same_group(per, a.grp, b.grp) AND _coin_leads(focus, a.item, b.item)
+        JOIN margins AS b
+            ON _coin_same_group(per, a.grp, b.grp) AND _coin_leads((selection).focus, a.item, b.item)
         LEFT JOIN joint AS j ON _coin_same_group(per, a.grp, j.grp) AND j.item_a = a.item AND j.item_b = b.item
-        WHERE _coin_differ(classed, a.class, b.class)
+        WHERE _coin_differ((selection).across IS NOT NULL, a.class, b.class)
     )
     SELECT j.grp, j.item_a, j.item_b, j.n_ab, j.n_a, j.n_b, t.total - j.unobserved AS n, NULL AS family,
-        _coin_in_focus(focus, j.item_b) AS both_in_focus
+        _coin_in_focus((selection).focus, j.item_b) AS both_in_focus
     FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
     JOIN totals AS t ON _coin_same_group(per, j.grp, t.grp)
     WHERE j.n_ab >= min_count;

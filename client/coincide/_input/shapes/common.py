@@ -1,13 +1,14 @@
 """What the shapes share."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from typing import Any
 
 from coincide._base.errors import CoincideError
+from coincide._base.roles import ROLES, Roles, describing, renamed, role_columns
 from coincide._input.shapes.layout import Layout, chosen_columns
 from coincide._input.source import Source
 
-Roles = Mapping[str, str]  # the column of each of per, weight, present, quantity and across that is given
 _OWN = ("basket", "item", "present")
 
 
@@ -19,28 +20,30 @@ def typed(
     others: Iterable[str] = (),
 ) -> Source:
     """These columns, and those of the roles, each cleaned and converted."""
+
+    def of_kind(kind: str) -> list[str]:
+        return list(role_columns({name: roles.get(name) for name, role in ROLES.items() if role.kind == kind}))
+
     return source.typed(
-        keys=filter(None, keys),
-        labels=filter(None, (*labels, roles.get("per"), roles.get("across"))),
-        numbers=filter(None, (roles.get("weight"), roles.get("quantity"))),
-        flags=filter(None, [roles.get("present")]),
+        keys=filter(None, (*keys, *of_kind("key"))),
+        labels=filter(None, (*labels, *of_kind("label"))),
+        numbers=of_kind("number"),
+        flags=of_kind("flag"),
         others=others,
     )
 
 
-def row_roles(source: Source, roles: Roles, allowed: Iterable[str] = ("per", "weight")) -> dict[str, str]:
-    """The roles of a shape whose row is a whole basket. Its quantities are in its cells."""
-    found = {}
-    for role, name in roles.items():
-        if (role, name) == ("quantity", "quantity"):
-            continue
-        if role not in allowed:
-            raise CoincideError(
-                f"--{role} does not apply to this layout. Reshape the data to a row for each item of a basket."
-            )
-        found[role] = source.column(name)
-        if found[role].lower() in _OWN:
-            raise CoincideError(f"--{role} cannot be a column called {found[role]!r} in this layout. Rename it.")
+def row_roles(source: Source, roles: Roles, has_columns: bool = True) -> dict[str, Any]:
+    """The roles of a shape whose row is a whole basket, and perhaps has no other columns. Its cells hold quantities."""
+    given = {role: name for role, name in roles.items() if (role, name) != ("quantity", "quantity")}
+    for role in given.keys() - set(describing("basket") if has_columns else ()):
+        raise CoincideError(
+            f"--{role} does not apply to this layout. Reshape the data to a row for each item of a basket."
+        )
+    found = renamed(given, source.column)
+    for name, role in role_columns(found).items():
+        if name.lower() in _OWN:
+            raise CoincideError(f"--{role} cannot be a column called {name!r} in this layout. Rename it.")
     return found
 
 
@@ -50,7 +53,7 @@ def item_columns(source: Source, layout: Layout, roles: Roles) -> list[str]:
     left_out = {*chosen_columns(layout.ignore or (), source.columns), layout.id and source.column(layout.id)}
     named = {name.lower() for name in layout.fields or ()}  # a question may also be the group
     if kept := [
-        name for name in fields if name not in left_out and (name not in roles.values() or name.lower() in named)
+        name for name in fields if name not in left_out and (name not in role_columns(roles) or name.lower() in named)
     ]:
         return kept
     raise CoincideError(f"No column is left for items among {', '.join(source.columns)}. Check --delimiter and --id.")

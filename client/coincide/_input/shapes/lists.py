@@ -10,10 +10,11 @@ from functools import lru_cache
 from typing import Any
 
 from coincide._base.errors import CoincideError, some, warn
+from coincide._base.roles import Roles, role_columns
 from coincide._base.sql import call, identifier, literal
 from coincide._input.lines import Lines
 from coincide._input.reading.cleaning import cleaned, note_labels
-from coincide._input.shapes.common import Roles, row_roles, typed
+from coincide._input.shapes.common import row_roles, typed
 from coincide._input.shapes.evidence import BRACKETS, Column, beside_items, columns_of, is_called
 from coincide._input.shapes.layout import Layout, chosen_columns
 from coincide._input.shapes.long import read_long
@@ -24,7 +25,7 @@ _PART = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[^,\s][^,]*""")
 
 def read_lines(source: Source, layout: Layout, roles: Roles) -> Lines:
     source = source.as_ragged(layout.sep)
-    names, roles = list(source.columns), row_roles(source, roles, allowed=())
+    names, roles = list(source.columns), row_roles(source, roles, has_columns=False)
     beside = {} if layout.fields else beside_items(columns_of(source, names[:200]))
     beside |= dict.fromkeys(chosen_columns(layout.ignore or (), names), "is ignored")
     if layout.fields:
@@ -57,7 +58,7 @@ def read_cells(source: Source, layout: Layout, roles: Roles) -> Lines:
         others = [
             name
             for name in source.columns
-            if name in (key, layout.names) or name.lower() in map(str.lower, roles.values())
+            if name in (key, layout.names) or name.lower() in map(str.lower, role_columns(roles))
         ]
         source = _with_parsed_lists(source, field, others)
     if source.columns[field].startswith("STRUCT"):
@@ -72,7 +73,7 @@ def read_cells(source: Source, layout: Layout, roles: Roles) -> Lines:
     if key and "per" not in roles:
         note_repeated(table, key, key)
     layout = replace(layout, id=key, sep=layout.sep or (None if is_list else _separator(column)))
-    account = {name: role for role, name in roles.items()} | {field: "items"} | ({key: "basket"} if key else {})
+    account = role_columns(roles) | {field: "items"} | ({key: "basket"} if key else {})
     return _split(table, field, layout, roles, account)
 
 
@@ -107,7 +108,7 @@ def _split(table: Source, field: str, layout: Layout, roles: Roles, account: dic
         lines = table.derive(f"FROM {cleaned(db, db.keep(f'FROM {lines.name}'), ['item'])}")
         note_labels(db, f"SELECT item AS label FROM {lines.name}", None, are_few=True)
     if table.options.get("na") or not table.given:
-        lines = lines.typed(labels=["item"], others=["basket", *roles.values()])
+        lines = lines.typed(labels=["item"], others=["basket", *role_columns(roles)])
     if layout.blank is not None:
         lines = lines.derive(f"SELECT * REPLACE (coalesce(item, {literal(layout.blank)}) AS item) FROM {lines.name}")
     return Lines(lines.name, {"basket": "basket", "item": "item", **roles}, account=account)
@@ -151,7 +152,7 @@ def _unquoted(part: str) -> str:
 
 def _read_objects(source: Source, field: str, layout: Layout, roles: Roles) -> Lines:
     """A row for each object, with its keys as columns beside those of its basket."""
-    named = [name for name in source.columns if name.lower() in map(str.lower, roles.values()) and name != field]
+    named = [name for name in source.columns if name.lower() in map(str.lower, role_columns(roles)) and name != field]
     table = source.typed(others=filter(None, [field, layout.id, *named])).name
     basket = identifier(layout.id) if layout.id else "row_number() OVER ()"
     objects = f"unnest(_coin_or_null({identifier(field)})) AS _coin_object"

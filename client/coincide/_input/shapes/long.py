@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from coincide._base.errors import CoincideError, warn
+from coincide._base.roles import Roles, describing, renamed, role_columns
 from coincide._base.sql import identifier
 from coincide._input.lines import Lines
-from coincide._input.shapes.common import Roles, typed
+from coincide._input.shapes.common import typed
 from coincide._input.shapes.evidence import columns_of, is_called
 from coincide._input.shapes.layout import Layout
 from coincide._input.source import Source
@@ -19,14 +20,14 @@ def long_columns(names: Iterable[str], layout: Layout, roles: Roles) -> dict[str
     """The column of each role. One that is called present has that role, unless it has another."""
     basket = layout.basket or []
     columns = {"basket": basket if basket[1:] else basket[0], "item": layout.item, **roles}
-    unasked = [name for name in names if name.lower() == "present" and name not in (*basket, *columns.values())]
+    unasked = [name for name in names if name.lower() == "present" and name not in (*basket, *role_columns(columns))]
     return {"present": unasked[0], **columns} if unasked else columns
 
 
-def resolved_roles(roles: Roles, names: Iterable[str], column: Callable[[str], str]) -> dict[str, str]:
+def resolved_roles(roles: Roles, names: Iterable[str], column: Callable[[str], str]) -> dict[str, Any]:
     """Without a column called quantity, each line is one."""
     lacks = roles.get("quantity") == "quantity" and "quantity" not in map(str.lower, names)
-    return {role: "" if lacks and role == "quantity" else column(name) for role, name in roles.items()}
+    return renamed({**roles, "quantity": ""} if lacks else roles, lambda name: name and column(name))
 
 
 def read_long(source: Source, layout: Layout, roles: Roles) -> Lines:
@@ -41,15 +42,14 @@ def read_long(source: Source, layout: Layout, roles: Roles) -> Lines:
     _note_amounts(source, columns)
     lines = typed(source, columns, keys=keys, labels=[item], others=filter(None, [names]))
     if layout.fill_down:
-        lines = lines.filled_down(keys, [columns[role] for role in ("per", "weight") if role in columns])
+        lines = lines.filled_down(keys, role_columns({role: columns.get(role) for role in describing("basket")}))
     lines = lines.without_blanks(keys, " If a blank repeats the cell above, give --fill-down")
-    account = {name: role for role, name in columns.items() if role != "basket" and name}
-    account |= dict.fromkeys(keys, "basket") | ({names: "names the item"} if names else {})
+    account = role_columns(columns) | ({names: "names the item"} if names else {})
     return Lines(_without_subtotals(lines, keys[0], item).name, columns, account=account)
 
 
 def _note_amounts(source: Source, columns: dict[str, Any]) -> None:
-    amounts = [name for name in source.columns if is_called(name, "amount") and name not in columns.values()]
+    amounts = [name for name in source.columns if is_called(name, "amount") and name not in role_columns(columns)]
     for column in columns_of(source, amounts if "present" not in columns else []):
         if any(re.fullmatch(r"0([.,]0*)?|-[\d.,]+", value) for value in column.distinct):
             name = column.name

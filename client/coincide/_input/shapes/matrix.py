@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from coincide._base.errors import CoincideError, counted, some, warn
+from coincide._base.roles import Roles, role_columns
 from coincide._base.sql import identifier, literal
 from coincide._input.lines import Lines
-from coincide._input.shapes.common import Roles, item_columns, labelled, row_roles, typed
+from coincide._input.shapes.common import item_columns, labelled, row_roles, typed
 from coincide._input.shapes.evidence import is_called
 from coincide._input.shapes.layout import Layout
 from coincide._input.shapes.lists import note_repeated
@@ -29,13 +30,13 @@ _UNSAID = {Kind.BLANK: "blank cell", Kind.DOT: "dot", Kind.MISSING: "NA"}
 def read_matrix(source: Source, layout: Layout, roles: Roles) -> Lines:
     quantity = {"quantity": "_amount"} if "quantity" in roles else {}
     ends = {"basket": "item", "item": "basket"} if layout.transpose else {"basket": "basket", "item": "item"}
-    roles = row_roles(source, roles, () if layout.transpose or source.triplets else ("per", "weight"))
+    roles = row_roles(source, roles, has_columns=not (layout.transpose or source.triplets))
     above = f"_coin_is_present(_amount, threshold := {literal(layout.threshold or 0)}::DOUBLE) AS present"
     if source.triplets is not None:
         return Lines(_array(source, layout, above), {**ends, **quantity})
 
     key, fields = layout.id and source.column(layout.id), item_columns(source, layout, roles)
-    cells = read_cells(source, fields, dict.fromkeys(filter(None, [key, *roles.values()])))
+    cells = read_cells(source, fields, dict.fromkeys(filter(None, [key, *role_columns(roles)])))
     left_out = _no_items(source, cells, fields, are_named=bool(layout.fields) and layout.fields != ["*"])
     columns = np.array([name not in left_out for name in fields])
     if not columns.any():
@@ -65,14 +66,14 @@ def read_matrix(source: Source, layout: Layout, roles: Roles) -> Lines:
         note_repeated(sides, key, key)
     _note_nowhere(cells, layout, rows, columns, fields, key)
     items = names.typed(others=names.columns).name
-    others = "".join(f", s.{identifier(name)}" for name in dict.fromkeys(roles.values()))
+    others = "".join(f", s.{identifier(name)}" for name in dict.fromkeys(role_columns(roles)))
     table = source.db.view(f"""
         SELECT {f"s.{identifier(key)}" if key else "_row + 1"} AS basket, n.item, _amount, {above} {others}
         FROM {marks} JOIN {sides.name} AS s USING (_row) JOIN {items} AS n USING (_column)
     """)
     role = "basket" if layout.transpose else "item"
     account = {name: f"left out: it {left_out[name]}" if name in left_out else role for name in fields}
-    account |= {name: role for role, name in roles.items()} | ({key: "names the rows"} if key else {})
+    account |= role_columns(roles) | ({key: "names the rows"} if key else {})
     return Lines(table, {**ends, **roles, **quantity}, unobserved=unobserved, account=account)
 
 

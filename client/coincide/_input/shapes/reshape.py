@@ -6,12 +6,12 @@ from functools import cache, partial
 from pathlib import PurePath
 
 from coincide._base.errors import CoincideError, warn
+from coincide._base.roles import Roles, role_columns
 from coincide._base.sql import identifier, texts
 from coincide._input import relabel
 from coincide._input.lines import Lines
 from coincide._input.reading.derived import Step, applied
 from coincide._input.reading.heading import WHOLE_LINES
-from coincide._input.shapes.common import Roles
 from coincide._input.shapes.evidence import columns_of
 from coincide._input.shapes.guess import Odds, Reading, chosen, note_guess, readings
 from coincide._input.shapes.layout import Layout
@@ -21,15 +21,13 @@ from coincide._input.shapes.proposals import examples, flags, offered, proposal,
 from coincide._input.shapes.survey import read_survey
 from coincide._input.source import Source
 
-ROLES = ("per", "weight", "present", "quantity", "across")
 _NO_WAY = (
     " No likely reading gives a basket with two items. Name the columns with --basket and --item, or give --shape."
 )
 
 
 def long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
-    """`roles` maps each of ROLES that is given to its column."""
-    taken = [name for name in source.columns if name.lower() in (role.strip().lower() for role in roles.values())]
+    taken = [name for name in source.columns if name.lower() in (role.strip().lower() for role in role_columns(roles))]
     found = readings(source, layout, taken)
     if not (complete := chosen(found)):
         runs = _that_work(source, found, roles)
@@ -115,7 +113,7 @@ def _require_pairs(source: Source, layout: Layout, roles: Roles, lines: Lines, w
         kept = Layout(exclude=layout.exclude, ignore=layout.ignore)
         others += [
             r
-            for r in readings(source, kept, list(roles.values()))
+            for r in readings(source, kept, list(role_columns(roles)))
             if r.odds > Odds.REMOTE and r.layout.shape != "survey"
         ]
         if layout.shape == "lists" and items:

@@ -3,9 +3,10 @@
 import shlex
 
 from coincide._base.errors import CoincideError, some, warn
+from coincide._base.roles import Roles, role_columns
 from coincide._base.sql import call, identifier
 from coincide._input.lines import Lines
-from coincide._input.shapes.common import Roles, item_columns, labelled, row_roles, typed
+from coincide._input.shapes.common import item_columns, labelled, row_roles, typed
 from coincide._input.shapes.evidence import Column, columns_of, is_called
 from coincide._input.shapes.layout import Layout
 from coincide._input.shapes.lists import note_repeated
@@ -38,13 +39,15 @@ def read_survey(source: Source, layout: Layout, roles: Roles) -> Lines:
 
     kept = [f"{identifier(name)} AS {identifier(label)}" for name, label in names.items()]
     kept += [
-        identifier(name) for name in dict.fromkeys(filter(None, [key, *roles.values()])) if name not in names.values()
+        identifier(name)
+        for name in dict.fromkeys(filter(None, [key, *role_columns(roles)]))
+        if name not in names.values()
     ]
     renamed = table.derive(f"SELECT {', '.join(kept)} FROM {table.name}")
     options = {"id": key, "sep": layout.sep, "answers": layout.answers, "blank": layout.blank}
     lines = source.db.view(f"FROM {call('_coin_answers', renamed.name, list(names.values()), **options)}")
     account = {name: f"left out for {left_out[name]}" if name in left_out else "question" for name in fields}
-    account |= {name: role for role, name in roles.items()} | ({key: "basket"} if key else {})
+    account |= role_columns(roles) | ({key: "basket"} if key else {})
     named = {"basket": "basket", "item": "item", **roles, **across}
     return Lines(lines, named, traits={"field": "_coin_field"}, is_survey=True, account=account)
 

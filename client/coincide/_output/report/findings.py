@@ -34,6 +34,7 @@ class Findings:
     partners: pd.DataFrame  # rows of coin_partners
     found: dict[str, int]  # how many pairs each relation has
     by_size: bool
+    test: str
     is_weighted: bool
     across: str | None
     bundles: pd.DataFrame | str  # rows of coin_itemsets

@@ -11,6 +11,11 @@ from coincide._output.nouns import Nouns
 from coincide._output.report.findings import Findings
 
 MOST = 8  # findings of a kind
+_TESTS = {
+    "fisher": "an exact test",
+    "haberman": "Haberman's test",
+    "kish": "Haberman's test on the weighted counts, by Kish's effective size",
+}
 
 
 def amount(value: float) -> str:
@@ -93,7 +98,9 @@ def nothing(found: Findings) -> str:
 
 
 def method(found: Findings) -> list[str]:
-    test = "Haberman's test on the weighted counts, by Kish's effective size" if found.is_weighted else "an exact test"
+    test = _TESTS[found.test]
+    if found.is_weighted and found.test != "kish":
+        test += f" that takes each weight as that many {found.nouns.basket}s"
     baseline = f"a model that allows for {found.nouns.basket} sizes" if found.by_size else "independence"
     across = f" Only {found.nouns.item}s that differ in {escape(found.across)} are paired." if found.across else ""
     steps = [

@@ -1,0 +1,41 @@
+"""Which baseline and test apply. SQL decides that, in `_coin_model`, and this only asks."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from coincide._base.sql import listed_by, step
+from coincide._engines.local import DuckDB
+
+QUESTIONS = {f"coin_{name}": name for name in ("pairs", "affinity", "partners", "compare")} | {"coin_itemsets": "sets"}
+
+
+class Model(NamedTuple):
+    baseline: str
+    test: str
+    alternative: str
+    is_fitted: bool  # whether `expected` is more than the product of the margins
+    takes_frequencies: bool  # whether whole weights count as so many baskets
+
+    @property
+    def by_size(self) -> bool:
+        return self.baseline != "independence"
+
+    def changes(self, measure: str) -> bool:
+        """Whether a measure differs from what the four counts alone give."""
+        return self.is_fitted and measure in listed_by("_coin_fitted_measures")
+
+
+def model_call(macro: str, options: Mapping[str, Any]) -> str:
+    """The SQL for the model of a public macro under its options."""
+    return step("_coin_model", QUESTIONS[macro], options=options)
+
+
+def model_of(macro: str, options: Mapping[str, Any]) -> Model:
+    return _asked(model_call(macro, options))
+
+
+@lru_cache(256)
+def _asked(model: str) -> Model:
+    fields = "m.baseline, m.test, _coin_alternative(m.test, m.alternative), _coin_is_fitted(m), m.takes_frequencies"
+    return Model(*DuckDB().rows(f"SELECT {fields} FROM (SELECT {model} AS m)")[0])
