@@ -11,8 +11,9 @@ CREATE MACRO _coin_model(
 ) AS {
     'question': question,
     'baseline': coalesce(baseline::VARCHAR, CASE
-        WHEN test = 'shuffle' THEN 'basket_size'
-        WHEN question IN ('pairs', 'affinity') OR sizeless OR weight IS NOT NULL OR test <> 'fisher' THEN 'independence'
+        WHEN test::VARCHAR = 'shuffle' THEN 'basket_size'
+        WHEN question IN ('pairs', 'affinity') OR sizeless OR weight IS NOT NULL OR test::VARCHAR <> 'fisher'
+            THEN 'independence'
         ELSE 'basket_size'
     END),
     'test': coalesce(test::VARCHAR, CASE WHEN weight IS NULL THEN 'fisher' ELSE 'kish' END),

@@ -74,3 +74,11 @@ def test_a_workbook_keeps_text_and_numbers_as_they_are(cli, tmp_path, monkeypatc
     before = path.read_bytes()
     refusal = cli("sql", f"FROM range({workbook.MOST_ROWS + 1})", "-o", path)
     assert refusal.code == 2 and "A sheet holds 1,048,575 rows" in refusal.err and path.read_bytes() == before
+
+
+def test_a_finding_gives_the_counts_of_its_own_items():
+    held = [["rare", "common"]] * 30 + [["rare"]] * 10 + [["common"]] * 50 + [["other"]] * 300
+    page = coincide.baskets(held).report(baseline="independence").to_html()
+    who, what = re.search(r'id="together".*?<h3>(.*?)</h3><p>(.*?)</p>', page).groups()
+    assert re.findall(r">(\w+)</a>", who) == ["rare", "common"]
+    assert "Together in 30 baskets" in what and "40 baskets" in what and "75%" in what

@@ -26,9 +26,8 @@ def tests_of_counts(macro: str, counts: str, options: Mapping[str, Any]) -> str:
     if macro == "coin_pairs":
         return f"_coin_test_pairs({steps}, {model_call(macro, options)}, {literal(options['measures'])})"
     estimate = step("_coin_estimate", options=options)
-    model = (
-        f"_coin_model('affinity', test := _coin_test_of(({estimate}).method), adjust := {literal(options['adjust'])})"
-    )
+    test, adjust = f"_coin_test_of(({estimate}).method)", literal(options["adjust"])
+    model = f"_coin_model('affinity', test := {test}, adjust := {adjust})"
     return f"_coin_affinity_pairs({steps}, {model}, {estimate})"
 
 

@@ -6,7 +6,6 @@ from duckdb import DuckDBPyConnection
 
 from coincide._analyses.baskets import Baskets
 from coincide._analyses.count_data import CountData
-from coincide._analyses.pair_methods import PairMethods
 from coincide._base.errors import CoincideError
 from coincide._input.datasets import open_data
 from coincide._input.reading.options import ReadOptions

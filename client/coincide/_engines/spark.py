@@ -66,7 +66,7 @@ class Spark:
                 for name, step in steps.items():
                     costly[name] = _is_costly(step) or any(costly[table.name] for table in step.find_all(exp.Table))
                     if readers[name] > 1 and costly[name]:
-                        kept[name], costly[name] = self._view(self._kept(self._sql(name, steps, kept))), False
+                        kept[name], costly[name] = self._view(spark_sets.kept(self._sql(name, steps, kept))), False
                 result = self._sql(name, steps, kept).toDF(*(f"c{i}" for i in range(len(types))))
             finally:
                 for view in kept.values():
@@ -110,10 +110,6 @@ class Spark:
     def _view(self, frame: DataFrame) -> str:
         frame.createTempView(name := temporary_name())
         return name
-
-    def _kept(self, frame: DataFrame) -> DataFrame:
-        """On the executors, or in the checkpoint directory if there is one, which survives losing an executor."""
-        return frame.checkpoint() if self._spark.sparkContext.getCheckpointDir() else frame.localCheckpoint()
 
 
 def load_scalars(spark: SparkSession) -> None:

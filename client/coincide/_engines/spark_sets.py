@@ -17,6 +17,11 @@ from coincide._engines.local import DuckDB
 MACROS = ("coin_itemsets", "coin_rules", "_coin_chosen_count")
 
 
+def kept(frame: DataFrame) -> DataFrame:
+    """On the executors, or in the checkpoint directory if there is one, which survives losing an executor."""
+    return frame.checkpoint() if frame.sparkSession.sparkContext.getCheckpointDir() else frame.localCheckpoint()
+
+
 def mined(run: Callable[[str], DataFrame], local: DuckDB, macro: str, table: str, given: Mapping[str, Any]) -> pa.Table:
     """What one of the MACROS gives. `run` runs any other query on Spark."""
     options = {**defaults("coin_itemsets"), **defaults(macro), **given, "weight": None, "weighted": False}
@@ -53,14 +58,14 @@ class _Miner:
             f"SELECT min(code), min(least), max(n_item) FROM {self.items} WHERE n_item >= least GROUP BY grp"
         )
         held = run(f"{lines} FROM _coin_held('lines', what := 'A set of items')")
-        kept = local.arrow(
+        frequent = local.arrow(
             f"SELECT grp AS own, item, code, min(code) OVER (PARTITION BY grp) AS first FROM {self.items} "
             "WHERE n_item >= least"
         )
-        codes = spark_functions.broadcast(held.sparkSession.createDataFrame(kept))
+        codes = spark_functions.broadcast(held.sparkSession.createDataFrame(frequent))
         cells = held.join(codes, held["grp"].eqNullSafe(codes["own"]) & (held["item"] == codes["item"]))
         baskets = cells.groupBy("first", "basket").agg(spark_functions.collect_list("code").alias("items"))
-        self._baskets = baskets.localCheckpoint()
+        self._baskets = kept(baskets)
         self._sizes = {row[0]: row[1] for row in self._baskets.groupBy("first").count().collect()}
 
     def sets(self, floor: int, most: int) -> pa.Table | None:

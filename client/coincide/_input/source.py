@@ -67,6 +67,17 @@ class Source:
         if own := [step for step in steps if step not in self.line_steps]:
             self._table = Derived(self.db, self._read, own, lambda table: self._conversion(table, self._read.columns))
 
+    def before_rows(self) -> Source | None:
+        """The table as it is without the condition `rows`, if that was applied to it."""
+        waits = any(step.name is None for step in self.line_steps)
+        if not self.options.get("rows") or waits or not isinstance(self._table, Derived):
+            return None
+        whole = self._over(self._read)
+        whole.options = self.options.copy()
+        del whole.options["rows"]
+        whole._derive()
+        return whole
+
     def as_ragged(self, sep: str | None = None) -> Source:
         """The same file as a basket a line, so that its first line is no title, and a header only if it looks it."""
         if isinstance(self._read, TextFile) and sep and (sep.strip() or sep[0]) != self._read.delimiter:

@@ -90,3 +90,11 @@ def test_the_c_score_of_tall_wide_and_dense_tables(shape):
     apart = both.diagonal()[:, None] - both
     wanted = (apart * apart.T)[np.triu_indices(len(both), 1)].mean()
     assert coincide.baskets(cells).c_score(reps=1).fetchall()[0][0] == pytest.approx(wanted)
+
+
+def test_a_two_sided_shuffle_doubles_the_smaller_tail(con):
+    random = np.random.default_rng(0)
+    store_baskets(con, "small", [np.flatnonzero(random.random(6) < 0.5).tolist() for _ in range(40)])
+    query = "FROM coin_pairs('small', test := 'shuffle', reps := 200, alternative := '{}') ORDER BY item_a, item_b"
+    high, low, both = (con.sql(query.format(side)).df()["p_value"] for side in ("greater", "less", "two-sided"))
+    assert list(both) == pytest.approx(list(np.minimum(2 * np.minimum(high, low), 1))) and (both < 1).any()

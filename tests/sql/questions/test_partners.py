@@ -73,3 +73,35 @@ def test_the_table_fits_80_columns(cli, tmp_path, lines, monkeypatch):
     held.assign(item=[f"a rather long name of the product {i}" for i in held["item"]]).to_csv(tmp_path / "f.csv")
     shown = cli("partners", tmp_path / "f.csv").out
     assert "together" in shown and max(map(len, shown.splitlines())) <= 80
+
+
+def test_min_count_hides_only_partners_that_go_together(lines):
+    baskets = coincide.baskets(lines, present="seen")
+    every, some = (baskets.partners(min_count=least, top=100).df() for least in (0, 20))
+    wanted = every[(every["relation"] == "apart") | (every["n_ab"] >= 20)]
+    assert len(every) > len(wanted) and (wanted["n_ab"] < 20).any()
+    keys = ["item", "relation", "partner"]
+    assert sorted(some[keys].itertuples(index=False)) == sorted(wanted[keys].itertuples(index=False))
+
+
+@pytest.mark.parametrize(("missing", "baseline"), [("pairwise", "independence"), ("absent", "basket_size")])
+def test_unobserved_cells_leave_baskets_without_a_size(lines, missing, baseline):
+    matrix = lines.pivot(index="basket", columns="item", values="gappy").add_prefix("i")
+    baskets = coincide.baskets(matrix, shape="matrix", missing=missing)
+    assert sorted(baskets.partners().fetchall()) == sorted(baskets.partners(baseline=baseline).fetchall()) != []
+
+
+@pytest.mark.parametrize("adjust", ["bh", "holm", "none"])
+def test_pairs_that_never_meet_are_found_down_to_the_last_that_passes(adjust):
+    """Many rare items make the family large, so most tables of zero are ruled out before their pairs are formed."""
+    random = np.random.default_rng(4)
+    rates = np.r_[np.linspace(0.02, 0.3, 16), np.full(60, 0.004)]
+    held = random.random((900, 76)) < rates * np.where(
+        np.arange(76) < 16, np.arange(900)[:, None] % 2 == np.arange(76) % 2, 1
+    )
+    baskets = coincide.baskets(pd.DataFrame(np.argwhere(held), columns=["basket", "item"]))
+    options = {"baseline": "independence", "adjust": adjust}
+    pairs = baskets.pairs(min_count=0, alternative="less", **options).filter("q_value <= 0.05")
+    found = baskets.partners(top=100, **options).filter("relation = 'apart' AND item < partner")
+    wanted = pairs.select("item_a, item_b, q_value").order("1, 2").fetchall()
+    assert found.select("item, partner, q_value").order("1, 2").fetchall() == wanted and len(wanted) > 10

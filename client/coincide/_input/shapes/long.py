@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from coincide._base.errors import CoincideError, warn
+from coincide._base.errors import CoincideError, quietly, warn
 from coincide._base.roles import Roles, describing, renamed, role_columns
 from coincide._base.sql import identifier
 from coincide._input.lines import Lines
@@ -44,8 +44,24 @@ def read_long(source: Source, layout: Layout, roles: Roles) -> Lines:
     if layout.fill_down:
         lines = lines.filled_down(keys, role_columns({role: columns.get(role) for role in describing("basket")}))
     lines = lines.without_blanks(keys, " If a blank repeats the cell above, give --fill-down")
+    _note_lost_baskets(source, lines, keys)
     account = role_columns(columns) | ({names: "names the item"} if names else {})
     return Lines(_without_subtotals(lines, keys[0], item).name, columns, account=account)
+
+
+def _note_lost_baskets(source: Source, lines: Source, keys: list[str]) -> None:
+    """A condition on items takes along the baskets that hold none of them, and every expected count changes."""
+    if not (whole := source.before_rows()):
+        return
+    named = f"({', '.join(map(identifier, keys))})"
+    with quietly():
+        tables = whole.typed(keys=keys).without_blanks(keys).name, lines.name
+    before, after = (source.db.rows(f"SELECT count(DISTINCT {named}) FROM {table}")[0][0] for table in tables)
+    if 0 < after < before:
+        warn(
+            f"--rows leaves no row of {before - after:,} of the {before:,} baskets, so they do not count in n. If it "
+            "was meant to choose items, that changes every lift and test: --focus and --exclude keep all baskets."
+        )
 
 
 def _note_amounts(source: Source, columns: dict[str, Any]) -> None:

@@ -66,7 +66,7 @@ def read_matrix(source: Source, layout: Layout, roles: Roles) -> Lines:
         note_repeated(sides, key, key)
     _note_nowhere(cells, layout, rows, columns, fields, key)
     items = names.typed(others=names.columns).name
-    others = "".join(f", s.{identifier(name)}" for name in dict.fromkeys(role_columns(roles)))
+    others = "".join(f", s.{identifier(name)}" for name in role_columns(roles))
     table = source.db.view(f"""
         SELECT {f"s.{identifier(key)}" if key else "_row + 1"} AS basket, n.item, _amount, {above} {others}
         FROM {marks} JOIN {sides.name} AS s USING (_row) JOIN {items} AS n USING (_column)
