@@ -24,7 +24,9 @@ CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL) AS 
     ),
     p_values AS (SELECT *, pow(10, log10_p) AS p_value FROM tested),
     adjusted AS (FROM _coin_adjusted('p_values', adjust := (model).adjust)),
-    findings AS (FROM _coin_findings('chance', 'together', model) UNION ALL FROM _coin_findings('chance', 'apart', model)),
+    findings AS (
+        FROM _coin_findings('chance', 'together', model) UNION ALL FROM _coin_findings('chance', 'apart', model)
+    ),
     solved AS (
         FROM query_table(
             CASE (model).question WHEN 'partners' THEN 'findings' WHEN 'compare' THEN 'alphas' ELSE 'adjusted' END

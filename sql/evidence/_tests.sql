@@ -28,11 +28,13 @@ CREATE MACRO _coin_tested(problems, test, alternative) AS TABLE
         END) AS log10_p
         FROM query_table(problems)
     )
-    FROM query_table(
-        CASE WHEN test IN ('haberman', 'kish') THEN 'by_residual' WHEN test = 'shuffle' THEN 'by_tallies' ELSE 'exactly' END
-    );
+    FROM query_table(CASE
+        WHEN test IN ('haberman', 'kish') THEN 'by_residual'
+        WHEN test = 'shuffle' THEN 'by_tallies'
+        ELSE 'exactly'
+    END);
 
--- Zelen's test. A row for each pair of `both`, which has one for each `side`, with the change in alpha between them.
+-- Zelen's test. A row for each pair of `both_sides`, which has one for each `side`, with the change in alpha between them.
 CREATE MACRO _coin_changes(both_sides, estimate) AS TABLE
     WITH described AS MATERIALIZED (
         SELECT side, item_a, item_b, n_ab, n_a, n_b, n, family, is_mirror, _offset, alpha FROM query_table(both_sides)

@@ -70,7 +70,7 @@ CREATE MACRO _coin_partner_findings(lines, per, selection, model, may_have_gaps)
     gaps AS (FROM _coin_gaps(lines)),
     known AS MATERIALIZED (
         SELECT grp, item_a, item_b, n_ab, n_a, n_b, n, family, false AS is_mirror
-        FROM _coin_known_pairs(lines, 'gaps', per, selection, may_have_gaps := may_have_gaps AND _coin_takes_gaps(model))
+        FROM _coin_known_pairs(lines, 'gaps', per, selection, may_have_gaps AND _coin_takes_gaps(model))
     ),
     counted AS (
         FROM _coin_count_items(

@@ -2,8 +2,9 @@
 CREATE MACRO _coin_require_alternative(test, alternative) AS
     CASE
         WHEN alternative IS NULL OR alternative::VARCHAR = 'two-sided' THEN ''
-        WHEN alternative::VARCHAR NOT IN ('greater', 'less')
-            THEN error('alternative cannot be ' || _coin_shown(alternative) || '. Use one of: greater, less, two-sided.')
+        WHEN alternative::VARCHAR NOT IN ('greater', 'less') THEN error(
+            'alternative cannot be ' || _coin_shown(alternative) || '. Use one of: greater, less, two-sided.'
+        )
         WHEN test::VARCHAR IN ('blaker', 'midp') THEN error(
             'alternative cannot be ' || _coin_shown(alternative) || ' with test ' || _coin_shown(test)
             || ', which is two-sided. Leave alternative out, or use test fisher or haberman.'
