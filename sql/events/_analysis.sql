@@ -72,7 +72,7 @@ CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
 --
 -- Series:
 --   span START END: The observed time, if rows are events; else their range.
---   step LENGTH: The length of a time step, if the data does not show it.
+--   step LENGTH: The length of a time step; else that of the grid that the times lie on.
 -- Coincidence:
 --   tolerance LENGTH: How long after B an event of A may come: a number, or such as '2 days'.
 --   lag LENGTH: The delay before that window opens. Several, with commas between, are one family of tests.
@@ -108,8 +108,9 @@ CREATE MACRO _coin_event_analysis(
                 + _coin_months(lag) + _coin_months(given_tolerance) + _coin_months(given_lag) > 0
         )
     ),
-    grid_axis AS (FROM _coin_grid_axis('ticks', per := per, step := step)),
-    event_axis AS (FROM _coin_event_axis('ticks', per := per, span := span, step := step)),
+    grids AS (FROM _coin_grids('ticks', per := per, step := step)),
+    grid_axis AS (FROM _coin_grid_axis('ticks', 'grids', per := per, step := step)),
+    event_axis AS (FROM _coin_event_axis('ticks', 'grids', per := per, span := span, step := step, tolerance := tolerance)),
     axis AS (FROM query_table(CASE WHEN event IS NULL THEN 'event_axis' ELSE 'grid_axis' END)),
     windows AS (
         FROM _coin_windows(

@@ -42,6 +42,10 @@ CREATE MACRO _coin_as_interval(length) AS
 CREATE MACRO _coin_months(length) AS
     coalesce(12 * year(_coin_as_interval(length)) + month(_coin_as_interval(length)), 0);
 
+-- Whether a length of time is months or years, and nothing else.
+CREATE MACRO _coin_is_in_months(length) AS
+    _coin_as_interval(length) = to_months(_coin_months(length)::INTEGER);
+
 -- Requires a number or an INTERVAL that is not negative.
 CREATE MACRO _coin_require_length(name, length) AS
     _coin_require(
@@ -55,8 +59,7 @@ CREATE MACRO _coin_length_in_ticks(name, length, unit, scale) AS
         WHEN coalesce(try_cast(length AS DOUBLE), epoch(_coin_as_interval(length))) = 0 THEN 0
         WHEN unit IN ('whole', 'real', 'days') AND _coin_as_interval(length) IS NULL
             THEN try_cast(length AS DOUBLE) * scale
-        WHEN unit = 'months' AND _coin_as_interval(length) = to_months(_coin_months(length)::INTEGER)
-            THEN _coin_months(length)
+        WHEN unit = 'months' AND _coin_is_in_months(length) THEN _coin_months(length)
         WHEN unit = 'days' AND _coin_months(length) = 0 THEN epoch(_coin_as_interval(length)) / 86400
         WHEN unit = 'microseconds' AND _coin_as_interval(length) IS NOT NULL AND _coin_months(length) = 0
             THEN round(epoch(_coin_as_interval(length)) * 1e6)

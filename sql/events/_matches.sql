@@ -5,13 +5,14 @@ CREATE MACRO _coin_matches(effects, causes, windows, per) AS TABLE
     WITH effect_buckets AS (
         SELECT e.grp, e.id, e.position, e.position - w.earliest AS reach_back,
             lag(e.position) OVER (PARTITION BY e.id ORDER BY e.position ASC) - w.earliest AS previous_reach_back,
-            (e.position - w.earliest) // (w.latest - w.earliest + 1) AS bucket
+            (e.position - w.earliest) // greatest(w.latest - w.earliest + 1, 1) AS bucket
         FROM query_table(effects) AS e JOIN query_table(windows) AS w ON _coin_same_group(per, e.grp, w.grp)
     ),
     cause_windows AS (
-        SELECT c.grp, c.id, c.position, w.latest - w.earliest AS spread,
+        SELECT c.grp, c.id, c.position, greatest(w.latest - w.earliest, 0) AS spread,
             lead(c.position) OVER (PARTITION BY c.id ORDER BY c.position ASC) AS next_position
         FROM query_table(causes) AS c JOIN query_table(windows) AS w ON _coin_same_group(per, c.grp, w.grp)
+        WHERE w.latest >= w.earliest
     ),
     cause_buckets AS (
         SELECT *, position // (spread + 1) AS bucket FROM cause_windows

@@ -178,3 +178,45 @@ def test_the_error_proposes_commands_that_run(cli, weather, tmp_path):
     offered = [shlex.split(line) for line in re.findall(r" coincide (.*)", refusal.err)]
     assert refusal.code == 2 and "--time day --fields rain,river,wind --per city" in shlex.join(offered[0])
     assert all(parse_csv(cli(*words, "--format", "csv").out) for words in offered)
+
+
+@pytest.fixture(scope="module")
+def days():
+    """Ten independent series of daily events."""
+    random, calendar = np.random.default_rng(0), pd.date_range("2020-01-01", periods=1000)
+    rows = [(f"s{i}", day) for i in range(10) for day in calendar[random.choice(1000, 50, replace=False)]]
+    return pd.DataFrame(rows, columns=["series", "time"])
+
+
+def test_days_as_timestamps_are_days(days, cli, tmp_path):
+    expected = coincide.events(days.assign(time=days["time"].dt.date)).eca(tolerance=1).order("ALL").df()
+    assert expected["q_precursor"].min() > 0.05
+    strays = days.assign(time=days["time"] + pd.to_timedelta(np.where(days.index < 3, 1234, 0), "s"))
+    for frame, note in [
+        (days, "grid of 1 day, which is taken as the step. `step`"),
+        (days.assign(time=days["time"].dt.tz_localize("America/New_York")), "grid of 1 day"),
+        (strays, r"grid of 1 day.*between its points \(3\)"),
+    ]:
+        with pytest.warns(coincide.CoincideWarning, match=note):
+            assert coincide.events(frame).eca(tolerance="1 day").order("ALL").df().equals(expected)
+        frame.to_csv(path := tmp_path / "days.csv", index=False)
+        rows = parse_csv(cli("eca", path, "--tolerance", "1 day", "--format", "csv").out)
+        assert sorted(float(row["p_trigger"]) for row in rows) == pytest.approx(sorted(expected["p_trigger"]))
+    with pytest.warns(coincide.CoincideWarning) as notes:
+        assert coincide.events(days).network(tolerance="1 day", test="shuffle", reps=99).links.empty
+    assert any("grid of 1 day" in str(note.message) for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("step", "words"), [("15min", "15 minutes"), ("7D", "7 days"), ("QS", "3 months"), ("250ms", "0.25 seconds")]
+)
+def test_the_note_names_the_step(step, words):
+    times = pd.date_range("2000-01-01", periods=100, freq=step)
+    with pytest.warns(coincide.CoincideWarning, match=f"grid of {words},"):
+        coincide.events({"a": times[::7], "b": times[::11]}).eca()
+
+
+def test_a_note_when_dates_are_many_but_no_grid(days):
+    seconds = np.random.default_rng(1).integers(0, 86400, len(days)) * (days["series"] > "s1")
+    with pytest.warns(coincide.CoincideWarning, match="Many events of 's0', 's1' have one time of day"):
+        coincide.events(days.assign(time=days["time"] + pd.to_timedelta(seconds, "s"))).eca(tolerance="1 day")

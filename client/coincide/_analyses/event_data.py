@@ -1,7 +1,7 @@
 """Series of events. It builds the queries behind `Events` and the command."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from coincide._base.errors import CoincideError, some, unknown, warn
 from coincide._base.sql import ascending, call, defaults, identifier, literal, step, texts
@@ -12,6 +12,27 @@ STRONGEST_FIRST = ascending("greatest(p_precursor, p_trigger)", "k_precursor + k
 # vary this much more than random ones do, and by more than four standard errors.
 _MOST_COVERAGE = 0.2
 _MOST_VARIATION = "greatest(1.25, 1 + 4 / sqrt(n_events))"
+# A series keeps a time of day when five of its events have it, and a tenth of them, and four times an even share.
+_KEEPS_A_TIME = "at_one_time >= greatest(5, 0.1 * n_events, 4 * even_share * n_events)"
+_TRAITS = (
+    f"grp::VARCHAR, name::VARCHAR, variation > {_MOST_VARIATION}, coverage > {_MOST_COVERAGE}, {_KEEPS_A_TIME}, "
+    "width, found_step, unit, strays"
+)
+_SECONDS = {"year": 31_556_952, "month": 2_629_746, "day": 86_400, "hour": 3_600, "minute": 60, "second": 1}
+
+
+class _Traits(NamedTuple):
+    """What the notes need to know of a series. `step` is that of the grid that was found, in `unit`."""
+
+    grp: str | None
+    name: str
+    clusters: bool | None
+    is_common: bool | None
+    keeps_a_time: bool | None
+    width: int | None
+    step: float | None
+    unit: str
+    strays: int | None
 
 
 class EventData:
@@ -64,24 +85,45 @@ class EventData:
         return f"(WITH _coin_input AS (FROM {self._table}) FROM {traits})"
 
     def doubt(self, options: Mapping[str, Any]) -> None:
-        """Say so when the Poisson test does not suit the data."""
-        if (options.get("test") or "poisson") != "poisson":
+        """Say which step the times showed, and when the test does not suit the data."""
+        is_poisson = (options.get("test") or "poisson") == "poisson"
+        if not is_poisson and self.options.keys() & {"event", "step"}:
             return
-        [(clustered, common, pointless)] = self.engine.rows(
-            f"""
-            SELECT list(DISTINCT name::VARCHAR) FILTER (WHERE variation > {_MOST_VARIATION}),
-                list(DISTINCT name::VARCHAR) FILTER (WHERE coverage > {_MOST_COVERAGE}), bool_or(width = 0)
-            FROM {self.traits(options)}
-            """,
+        series = [_Traits(*row) for row in self.engine.rows(f"SELECT {_TRAITS} FROM {self.traits(options)}")]
+        _note_step(series)
+        if is_poisson:
+            _doubt_poisson(series)
+
+
+def _note_step(series: list[_Traits]) -> None:
+    found = sorted({(one.step, one.unit) for one in series if one.step})
+    if found:
+        steps = " or ".join(dict.fromkeys(_in_words(*step) for step in found))
+        strays = sum({one.grp: one.strays or 0 for one in series}.values())
+        moved = f" Times between its points ({strays:,}) count at the point before." if strays else ""
+        warn(f"The times lie on a grid of {steps}, which is taken as the step.{moved} `step` gives another.")
+    if len(fixed := sorted({one.name for one in series if one.keeps_a_time})) > 1:
+        warn(
+            f"Many events of {some(fixed)} have one time of day, as dates among timestamps do, so they meet more often "
+            "than the test expects. Cut all times to dates, or analyse those series apart."
         )
-        if clustered:
-            warn(
-                f"Events cluster in {some(sorted(clustered))}, so the Poisson test is doubtful. Use the test "
-                "waiting_time."
-            )
-        elif common:
-            warn(
-                f"Events are not rare in {some(sorted(common))}, so the Poisson test is doubtful. Use the test shuffle."
-            )
-        if pointless:
-            warn("These times have no step, so a window of tolerance 0 has no length and no p-value. Give a tolerance.")
+
+
+def _in_words(length: float, unit: str) -> str:
+    if unit in ("whole", "real"):
+        return f"{length:.12g}"
+    seconds = length * _SECONDS.get(unit.removesuffix("s"), 1e-6)
+    counts = ((round(seconds / size, 6), word) for word, size in _SECONDS.items())
+    count, word = next((each for each in counts if each[0] >= 1 and each[0] % 1 == 0), (seconds, "second"))
+    return f"{count:.12g} {word}{'s' * (count != 1)}"
+
+
+def _doubt_poisson(series: list[_Traits]) -> None:
+    if clustered := sorted({one.name for one in series if one.clusters}):
+        warn(f"Events cluster in {some(clustered)}, so the Poisson test is doubtful. Use the test waiting_time.")
+    elif common := sorted({one.name for one in series if one.is_common}):
+        warn(f"Events are not rare in {some(common)}, so the Poisson test is doubtful. Use the test shuffle.")
+    if any(one.width == 0 and one.step for one in series):
+        warn("The window lies between two steps, so it holds no time and has no p-value. Give the lag in whole steps.")
+    elif any(one.width == 0 for one in series):
+        warn("These times have no step, so a window of tolerance 0 has no length and no p-value. Give a tolerance.")

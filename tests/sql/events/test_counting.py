@@ -78,29 +78,41 @@ def test_time_steps(con, sites, window, condition, focus):
         assert (len(own), sum(own)) == (found["x", "a", "b"][n], found["x", "a", "b"][k])
 
 
-# For each type: the SQL of the time t, the option that means t steps, and the step of the test.
+# For each type: the SQL of the time t, the option that means t steps, and the least step, with which no grid is sought.
 CLOCKS = {
     "whole": ("t - 20", lambda t: t, 1),
     "nanoseconds": ("1700000000000000001 + t", lambda t: t, 1),
-    "double": ("t * 0.1::DOUBLE", lambda t: t / 10, 0),
-    "thirds": ("t / 3", lambda t: t / 3, 0),
-    "float": ("(t / 10)::FLOAT", lambda t: t / 10, 0),
-    "decimal": ("(t * 0.25)::DECIMAL(9, 2)", lambda t: t / 4, 0),
+    "double": ("t * 0.1::DOUBLE", lambda t: t / 10, 1e-30),
+    "thirds": ("t / 3", lambda t: t / 3, 1e-30),
+    "float": ("(t / 10)::FLOAT", lambda t: t / 10, 1e-30),
+    "decimal": ("(t * 0.25)::DECIMAL(9, 2)", lambda t: t / 4, 1e-30),
     "date": ("DATE '1969-12-20' + t::INT", lambda t: dt.timedelta(days=t), 1),
-    "timestamp": ("TIMESTAMP '2024-02-28 23:00' + t * INTERVAL 7 MINUTE", lambda t: f"{7 * t} minutes", 0),
+    "timestamp": (
+        "TIMESTAMP '2024-02-28 23:00' + t * INTERVAL 7 MINUTE",
+        lambda t: f"{7 * t} minutes",
+        "1 microsecond",
+    ),
 }
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.lists(st.sets(st.integers(1, 39), max_size=14), min_size=2, max_size=2), WINDOWS)
 def test_events_of_every_type_with_many_on_a_windows_edge(con, clock, events, window):
     time, length, step = CLOCKS[clock]
-    rows = [("a", None), ("b", None), ("ends", 0), ("ends", 40), *(("ab"[i], t) for i in (0, 1) for t in events[i])]
+    rows = [
+        ("a", None),
+        ("b", None),
+        *(("all", t) for t in range(41)),
+        *(("ab"[i], t) for i in (0, 1) for t in events[i]),
+    ]
     con.register("whole_times", pd.DataFrame(rows, columns=["series", "t"]).astype({"t": "Int64"}))
     con.execute(f"CREATE OR REPLACE TEMP VIEW events_in AS SELECT series, {time} AS time FROM whole_times")
-    found = eca(con, "events_in", **{**window, "tolerance": length(window["tolerance"]), "lag": length(window["lag"])})
-    assert_matches(found[None, "a", "b"], analyse(*events, Fraction(40 + step), step=step, **window))
+    options = {**window, "tolerance": length(window["tolerance"]), "lag": length(window["lag"])}
+    expected = analyse(*events, Fraction(41), **window)
+    assert_matches(eca(con, "events_in", **options)[None, "a", "b"], expected)
+    counts = {name: expected[name] for name in ("k_precursor", "k_trigger")}
+    assert_matches(eca(con, "events_in", step=step, **options)[None, "a", "b"], counts)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,18 @@ CREATE MACRO _coin_wall_time(moment) AS
 CREATE MACRO _coin_list_by(value, key) AS
     (spark_array_sort(spark_collect_list(spark_named_struct('k', key, 'v', value)))).v;
 
+-- Spark has no gcd. Euclid's rule ends within 92 rounds for any BIGINT.
+CREATE MACRO _coin_common_divisor(value) AS
+    spark_aggregate(spark_collect_list(value), 0::BIGINT, (so_far, gap_size) -> spark_aggregate(
+        spark_sequence(1, 92),
+        spark_array(gap_size, so_far),
+        (two, turn) -> CASE
+            WHEN spark_get(two, 1) = 0 THEN two
+            ELSE spark_array(spark_get(two, 1), spark_get(two, 0) % spark_get(two, 1))
+        END,
+        two -> spark_get(two, 0)
+    ));
+
 -- sequence includes its end.
 CREATE MACRO _coin_each_multiple(size, bound) AS
     spark_explode(spark_sequence(0::BIGINT, bound - 1, size));
