@@ -74,8 +74,14 @@ CREATE MACRO _coin_length_in_ticks(name, length, unit, scale) AS
 
 -- A row for each distinct time of a group, with its unit, scale and tick. Times that are whole months apart
 -- count in months if `monthly`, and timestamps whole days apart in days if `daily`, across daylight saving too.
+-- A time `is_shared` if several series have it.
 CREATE MACRO _coin_ticks(timed_rows, per, monthly, daily) AS TABLE
-    WITH moments AS (SELECT DISTINCT grp, moment FROM query_table(timed_rows) WHERE moment IS NOT NULL),
+    WITH moments AS (
+        SELECT grp, moment, min(name) <> max(name) AS is_shared
+        FROM query_table(timed_rows)
+        WHERE moment IS NOT NULL
+        GROUP BY grp, moment
+    ),
     traits AS (
         SELECT grp, _coin_unit_of(min(moment)) AS by_type,
             max(abs(try_cast(moment AS DOUBLE))) AS magnitude,
@@ -98,5 +104,5 @@ CREATE MACRO _coin_ticks(timed_rows, per, monthly, daily) AS TABLE
             END AS scale
         FROM traits
     )
-    SELECT m.grp, m.moment, u.unit, u.scale, _coin_tick(m.moment, u.unit, u.scale, m.moment) AS tick
+    SELECT m.grp, m.moment, m.is_shared, u.unit, u.scale, _coin_tick(m.moment, u.unit, u.scale, m.moment) AS tick
     FROM moments AS m JOIN units AS u ON _coin_same_group(per, m.grp, u.grp);

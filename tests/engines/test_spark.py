@@ -127,6 +127,17 @@ def test_events_equal_duckdb(spark, steps):
     compare(both, "eca_events", 0, 1, tolerance="2 hours", given=2, given_tolerance="3 hours")
 
 
+@thorough
+def test_the_grid_of_events_equals_duckdb(spark):
+    """No gap, and no difference of two, is the step of 3 hours: only their common divisor shows it."""
+    hours = [3 * (31 * (t // 3) + (0, 6, 16)[t % 3]) for t in range(40)]
+    times = pd.Timestamp("2020-01-01", tz="UTC") + pd.to_timedelta(hours, "h")
+    listed = pd.DataFrame({"series": [t % 2 for t in range(40)], "time": times})
+    both = [coincide.events(data) for data in (on_spark(spark, listed), listed)]
+    with pytest.warns(coincide.CoincideWarning, match="grid of 3 hours"):
+        compare(both, "eca", tolerance="20 hours")
+
+
 def test_without_ansi_mode_and_beside_a_column_that_duckdb_lacks(spark):
     spark.conf.set("spark.sql.ansi.enabled", "false")
     try:

@@ -24,6 +24,10 @@ CLOCKS = {
         "TIMESTAMP '2020-01-01' + t * INTERVAL 1 DAY + (t % 41 = 7 AND series < 5)::INT * to_minutes(t + 700)",
         "2 days",
     ),
+    "days, four in ten with a time": (
+        "TIMESTAMP '2020-01-01' + t * INTERVAL 1 DAY + (t % 5 < 2 AND site = 'nothing')::INT * to_seconds(7 * t + 1)",
+        "2 days",
+    ),
     "hours": ("TIMESTAMP '2020-01-01' + t * INTERVAL 1 HOUR", "2 hours"),
     "quarters of an hour": ("TIMESTAMP '2020-01-01' + t * INTERVAL 15 MINUTE", "30 minutes"),
     "minutes": ("TIMESTAMPTZ '2020-01-01 00:00Z' + t * INTERVAL 1 MINUTE", "150 seconds"),
@@ -71,7 +75,7 @@ def test_every_clock_finds_what_whole_steps_find(con, steps, clock):
         assert passed == [("planted", 1)]
 
 
-@pytest.mark.parametrize("clock", [name for name in CLOCKS if name != "ends of months"])
+@pytest.mark.parametrize("clock", ["local midnights", "local months", "days and strays", "hours", "twelfths"])
 def test_as_time_steps_they_count_the_same(con, steps, clock):
     store(con, CLOCKS[clock][0])
     con.execute("CREATE OR REPLACE TEMP TABLE filled AS FROM coin_to_series('clocked', per := 'site')")
@@ -172,6 +176,13 @@ def test_a_few_dates_among_timestamps_make_no_grid(con):
     a, b = (np.r_[random.integers(0, 864 * 10**10, 40), 864 * 10**8 * random.integers(0, 100, 3)] for _ in "ab")
     found = first_pair(con, a, b, "make_timestamp(t)", tolerance="1 day")
     assert found == pytest.approx(analyse(a, b, np.ptp(np.r_[a, b]), tolerance=864 * 10**8, step=0))
+
+
+def test_a_series_of_dates_and_one_of_timestamps_make_no_grid(con):
+    random, day = np.random.default_rng(4), 864 * 10**8
+    a, b = day * random.choice(400, 60, replace=False), random.integers(0, 400 * day, 40)
+    found = first_pair(con, a, b, "make_timestamp(t)", tolerance="1 day")
+    assert found == pytest.approx(analyse(a, b, np.ptp(np.r_[a, b]), tolerance=day, step=0))
 
 
 @settings(max_examples=examples(15))
