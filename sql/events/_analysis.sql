@@ -28,7 +28,7 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
     sides AS (
         SELECT s.grp, s.id, s.name, s.in_focus, coalesce(e.events, 0) AS as_effect, coalesce(c.events, 0) AS as_cause,
             coalesce(o.steps, w.last + w.step_length) - w.delay AS duration,
-            w.width, w.earliest, w.latest, w.last, w.step_length,
+            w.width, w.earliest, w.latest, w.widening, w.last, w.step_length,
             count(CASE WHEN s.in_focus THEN 1 END) OVER (PARTITION BY s.grp)
                 * (count(*) OVER (PARTITION BY s.grp) - 1) AS family
         FROM query_table(numbered_series) AS s
@@ -42,7 +42,7 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
         a.as_effect - coalesce(lost_a.lost, 0) AS n_a, b.as_cause - coalesce(lost_b.lost, 0) AS n_b,
         coalesce(k.k_precursor, 0) AS k_precursor, coalesce(k.k_trigger, 0) AS k_trigger,
         a.duration - coalesce(lost_steps.lost, 0) AS duration,
-        a.width, a.earliest, a.latest, a.last, a.step_length, a.family
+        a.width, a.earliest, a.latest, a.widening, a.last, a.step_length, a.family
     FROM sides AS a
     JOIN sides AS b ON _coin_same_group(per, a.grp, b.grp) AND a.id <> b.id
     LEFT JOIN _coin_coincidences(effects, causes, windows, holes, per := per) AS k ON k.id_a = a.id AND k.id_b = b.id
@@ -110,7 +110,9 @@ CREATE MACRO _coin_event_analysis(
     ),
     grids AS (FROM _coin_grids('ticks', per := per, step := step)),
     grid_axis AS (FROM _coin_grid_axis('ticks', 'grids', per := per, step := step)),
-    event_axis AS (FROM _coin_event_axis('ticks', 'grids', per := per, span := span, step := step, tolerance := tolerance)),
+    event_axis AS (
+        FROM _coin_event_axis('ticks', 'grids', per := per, span := span, step := step, tolerance := tolerance)
+    ),
     axis AS (FROM query_table(CASE WHEN event IS NULL THEN 'event_axis' ELSE 'grid_axis' END)),
     windows AS (
         FROM _coin_windows(

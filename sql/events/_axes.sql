@@ -124,10 +124,15 @@ CREATE MACRO _coin_in_pitches(length, pitch, play) AS
 
 -- A row a group. A follows B when `earliest` <= position of A - position of B <= `latest`; `width` is the test's W.
 -- A window that lies between two points of a grid is empty: its width is 0, and `latest` is below `earliest`.
--- `grain` is the microseconds of a position, if events were found to have times of day.
+-- Surrogates fall on whole steps. If the times are finer, and the steps in the window would cover less than it does,
+-- theirs needs `widening`. `grain` is the microseconds of a position, if events were found to have times of day.
 CREATE MACRO _coin_windows(axis, stepped, prefix, tolerance, lag, centered) AS TABLE
     WITH lengths AS (
-        SELECT DISTINCT grp, unit, scale, stride, step_length, slack, last, pitch, play, strays FROM query_table(axis)
+        SELECT grp, unit, scale, stride, step_length, slack, last, pitch, play, strays,
+            max(position % greatest(step_length, 1)::BIGINT) > min(position % greatest(step_length, 1)::BIGINT)
+                AS is_finer
+        FROM query_table(axis)
+        GROUP BY grp, unit, scale, stride, step_length, slack, last, pitch, play, strays
     ),
     measured AS (
         SELECT *,
@@ -146,12 +151,16 @@ CREATE MACRO _coin_windows(axis, stepped, prefix, tolerance, lag, centered) AS T
     ),
     on_grid AS (
         SELECT *, ceil(_coin_in_pitches(opens, pitch, play))::BIGINT AS first_step,
-            floor(_coin_in_pitches(closes, pitch, play))::BIGINT AS last_step
+            floor(_coin_in_pitches(closes, pitch, play))::BIGINT AS last_step,
+            (floor(closes / nullif(step_length, 0)) - ceil(opens / nullif(step_length, 0)) + 1) * step_length AS held
         FROM ends
     )
     SELECT grp, step_length, last, unit, pitch / scale AS found_step, strays,
         CASE WHEN unit = 'microseconds' AND (step_length = 0 OR pitch < 86400e6) THEN coalesce(pitch, 1) END AS grain,
         coalesce(round(delay / pitch)::BIGINT, delay) AS delay,
         coalesce(first_step, opens) AS earliest, coalesce(last_step, closes) AS latest,
+        CASE
+            WHEN is_finer AND held < greatest(closes - opens - 2 * slack, 1) THEN step_length::BIGINT ELSE 0
+        END AS widening,
         coalesce(last_step - first_step + 1, CASE WHEN centered THEN 2 ELSE 1 END * reach + step_length) AS width
     FROM on_grid;

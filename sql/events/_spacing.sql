@@ -81,10 +81,10 @@ CREATE MACRO _coin_possible_grids(ticks, per) AS TABLE
     SELECT grp, pitch, play, an_hour, false FROM likely
     WHERE play = 0 AND an_hour > 1 AND pitch % an_hour = 0 AND pitch > 3 * an_hour;
 
--- For each group that has one, the coarsest grid that its times lie on. That is the unit which they are all written
--- to, or a coarser grid that holds nine in ten of them, each at a point of its own, and would by luck under once in
--- 10,000. Two times fit some grid whatever they are, and each stray counts thrice against it. Among much finer timestamps
--- a third on whole days is enough, once different series have met on three of those: they are dates.
+-- For each group that has one, the coarsest grid that its times lie on. That is the unit which they are all written to,
+-- or a coarser grid that holds nine in ten of them, each at a point of its own, and would by luck under once in 10,000.
+-- Two times fit some grid whatever they are, and each stray counts thrice against it. Among much finer timestamps a
+-- third on whole days is enough, once different series have met on three of those: they are dates.
 CREATE MACRO _coin_found_grids(ticks, per) AS TABLE
     WITH distinct_ticks AS (
         SELECT grp, unit, tick, bool_or(is_shared) AS is_shared FROM query_table(ticks) GROUP BY grp, unit, tick

@@ -36,8 +36,9 @@ CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, re
     outcomes AS MATERIALIZED (
         SELECT c.id_a, c.id_b, _coin_udf_surrogates(
             a.positions, b.positions, coalesce(wa.words, []), coalesce(wa.observed, []), coalesce(wb.observed, []),
-            c.last, greatest(c.step_length, 1)::BIGINT, c.earliest, c.latest, c.k_precursor, c.k_trigger,
-            test::VARCHAR, seed::BIGINT, c.first_rep, least(c.batch, reps::BIGINT - c.first_rep)
+            c.last, greatest(c.step_length, 1)::BIGINT, c.earliest - c.widening, c.latest,
+            c.k_precursor, c.k_trigger, test::VARCHAR, seed::BIGINT, c.first_rep,
+            least(c.batch, reps::BIGINT - c.first_rep)
         ) AS as_high
         FROM batches AS c
         JOIN effect_lists AS a ON a.id = c.id_a

@@ -30,7 +30,7 @@ CLOCKS = {
     ),
     "hours": ("TIMESTAMP '2020-01-01' + t * INTERVAL 1 HOUR", "2 hours"),
     "quarters of an hour": ("TIMESTAMP '2020-01-01' + t * INTERVAL 15 MINUTE", "30 minutes"),
-    "minutes": ("TIMESTAMPTZ '2020-01-01 00:00Z' + t * INTERVAL 1 MINUTE", "150 seconds"),
+    "minutes": ("TIMESTAMPTZ '2020-01-01 00:00:00+00' + t * INTERVAL 1 MINUTE", "150 seconds"),
     "weeks": ("DATE '2020-01-06' + 7 * t::INT", 20),
     "ends of months": ("last_day(DATE '1960-01-01' + t * INTERVAL 1 MONTH)", "60 days"),
     "years": ("(DATE '1500-07-01' + t * INTERVAL 1 YEAR)::DATE", "2 years"),
@@ -129,6 +129,13 @@ def test_times_finer_than_a_given_step_keep_their_place(con):
     """The step widens the test's window and its time. It moves no event: 35 and 38 share a step, and do not meet."""
     a = [0, 38, 64, 99]
     assert first_pair(con, a, B, tolerance=2, step=10) == pytest.approx(analyse(a, B, 220, tolerance=2, step=10))
+
+
+@pytest.mark.parametrize("test", TESTS)
+def test_independent_times_finer_than_a_given_step_show_nothing(con, steps, test):
+    """Surrogates fall on whole steps, and no whole step is from 2 to 8 after another."""
+    con.execute("CREATE OR REPLACE TEMP VIEW fine AS FROM whole_steps WHERE site = 'nothing'")
+    assert min(row["q_precursor"] for row in eca(con, "fine", time="t", step=10, lag=2, **options(test, 6))) > 0.05
 
 
 @pytest.mark.parametrize(
