@@ -173,9 +173,9 @@ def test_a_few_times_show_their_unit_and_no_multiple_of_it(con):
 
 def test_an_hour_between_two_series_is_not_daylight_saving(con):
     b = [24 * t + 9 for t in range(0, 300, 7)] + [33]
-    found = first_pair(con, [t + 1 for t in b], b, CLOCKS["hours"][0], lag="1 hour")
-    assert found["precursor_rate"] == 1
-    assert first_pair(con, b, [t + 1 for t in b], CLOCKS["hours"][0], tolerance="2 hours")["precursor_rate"] == 0
+    a = [t + 1 for t in b[::3]]
+    assert first_pair(con, a, b, CLOCKS["hours"][0], lag="1 hour")["precursor_rate"] == 1
+    assert first_pair(con, b, a, CLOCKS["hours"][0], tolerance="2 hours")["precursor_rate"] == 0
 
 
 def test_a_few_dates_among_timestamps_make_no_grid(con):
@@ -183,6 +183,7 @@ def test_a_few_dates_among_timestamps_make_no_grid(con):
     a, b = (np.r_[random.integers(0, 864 * 10**10, 40), 864 * 10**8 * random.integers(0, 100, 3)] for _ in "ab")
     found = first_pair(con, a, b, "make_timestamp(t)", tolerance="1 day")
     assert found == pytest.approx(analyse(a, b, np.ptp(np.r_[a, b]), tolerance=864 * 10**8, step=0))
+    assert first_pair(con, a, b, "make_timestamp(t)")["p_precursor"] is None  # an instant has no length
 
 
 def test_a_series_of_dates_and_one_of_timestamps_make_no_grid(con):
