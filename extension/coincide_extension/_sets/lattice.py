@@ -14,6 +14,8 @@ from coincide_extension._base.checks import (
 from coincide_extension._base.jit import Stop, kernel, long_kernel, stopped
 from coincide_extension._base.stopping import check
 
+_SCATTER = 0x1E3779B97F4A7C15
+
 
 class Lattice(NamedTuple):
     starts: Integers
@@ -25,11 +27,14 @@ class Lattice(NamedTuple):
 
 @kernel
 def _slot(keys: Integers, parent: int, code: int) -> int:
-    """Where the set of `parent` and one later item has its place in a hash table, which gets its key."""
+    """Where the set of `parent` and one later item has its place in a hash table, which gets its key.
+
+    Neighbouring parents get neighbouring places, which the processor then has at hand.
+    """
     key = ((parent + 1) << 31) + code
-    slot = (key * 0x1E3779B97F4A7C15 >> 31) & (len(keys) - 1)
+    slot, stride = (parent + (code * _SCATTER >> 31)) & (len(keys) - 1), (key * _SCATTER >> 31) | 1
     while keys[slot] != key and keys[slot] >= 0:
-        slot = (slot + 1) & (len(keys) - 1)
+        slot = (slot + stride) & (len(keys) - 1)
     keys[slot] = key
     return slot
 
