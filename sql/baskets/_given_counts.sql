@@ -2,7 +2,7 @@
 CREATE MACRO _coin_given_counts(source, per, n_items, min_count, directed) AS TABLE
     WITH given AS (
         FROM _coin_select(source,
-            _coin_group_column(per) || ' AS grp, ' || n_items || ' AS k, ' || _coin_label('item_a') || ' AS item_a, '
+            _coin_label_column(per) || ' AS grp, ' || n_items || ' AS k, ' || _coin_label('item_a') || ' AS item_a, '
             || _coin_label('item_b') || ' AS item_b, n_ab, n_a, n_b, n'
         )
     ),

@@ -51,10 +51,6 @@ CREATE MACRO _coin_basket_column(basket) AS
 CREATE MACRO _coin_label_column(name) AS
     coalesce(_coin_label(_coin_column(name)), 'true');
 
--- The SQL for the group of a row.
-CREATE MACRO _coin_group_column(per) AS
-    _coin_label_column(per);
-
 -- Columns of a user's table. Public macros pass a CTE of their own, _coin_input, as the source: DuckDB refuses to
 -- expand a table macro within itself, as a view over another of ours would make it do, but binds a CTE where it stands.
 CREATE MACRO _coin_select(source, select_list) AS TABLE

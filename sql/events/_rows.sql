@@ -20,6 +20,6 @@ CREATE MACRO _coin_timed_rows(source, series, "time", event, per) AS TABLE
         _coin_label(_coin_needed_column('series', series)) || ' AS name, '
         || _coin_needed_column('time', "time") || ' AS moment, '
         || coalesce(_coin_column(event), 'true') || ' AS flag, '
-        || _coin_group_column(per) || ' AS grp'
+        || _coin_label_column(per) || ' AS grp'
     )
     WHERE name IS NOT NULL;
