@@ -25,9 +25,14 @@ CREATE MACRO _coin_present_lines(lines, what) AS TABLE
 
 -- A row for each value of `name` in each group, with its `code`: from 0, in their order, group after group.
 CREATE MACRO _coin_codes(named) AS TABLE
-    SELECT grp, name, (row_number() OVER (ORDER BY grp ASC NULLS LAST, name ASC) - 1)::INTEGER AS code
+    SELECT grp, name, (row_number() OVER (ORDER BY grp ASC NULLS LAST, name ASC NULLS LAST) - 1)::INTEGER AS code
     FROM query_table(named)
     GROUP BY grp, name;
+
+-- The codes of the items that `item_rows` has.
+CREATE MACRO _coin_item_codes(item_rows) AS TABLE
+    WITH item_names AS (SELECT grp, item AS name FROM query_table(item_rows))
+    FROM _coin_codes('item_names');
 
 -- As _coin_codes for the baskets of `lines`, in any order within a group.
 CREATE MACRO _coin_basket_codes(lines, per) AS TABLE

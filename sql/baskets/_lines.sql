@@ -33,8 +33,8 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     JOIN kept_baskets AS k ON _coin_same_group(per, l.grp, k.grp) AND l.basket = k.basket;
 
 -- The lines that an analysis counts, with a column of a fixed name for each role: grp, basket, item, weight, quantity,
--- class and present. `grp` tells the analyses of `per` apart, and is true without it. A NULL `present` is left only
--- under pairwise deletion.
+-- class, stratum, customer and present. `grp` tells the analyses of `per` apart, and is true without it. A NULL
+-- `present` is left only under pairwise deletion.
 --
 -- Input:
 --   basket COLUMN: The column that names the basket: an order, a site, a respondent. Repeat it for several.
@@ -46,13 +46,16 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
 -- Selection:
 --   across COLUMN: Pair only items that differ in this column, such as a department; for a survey, field.
 --   max_basket_size N: Leave out baskets with more items.
+-- Statistics:
+--   customer COLUMN: Allow for the habits of each value of this column: a household, a patient, an author.
 CREATE MACRO _coin_lines(
     source, basket, item, per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
-    quantity := NULL, across := NULL
+    quantity := NULL, across := NULL, within := NULL, customer := NULL
 ) AS TABLE
     WITH all_lines AS (
         SELECT l.grp, l.line_basket AS basket, l.line_item AS item, l.line_weight::DOUBLE AS weight,
-            l.line_quantity::DOUBLE AS quantity, l.line_class AS class,
+            l.line_quantity::DOUBLE AS quantity, l.line_class AS class, l.line_stratum AS stratum,
+            l.line_customer AS customer,
             CASE WHEN _coin_number(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence, otherwise := error(
                 'The present column holds ' || _coin_shown(l.presence) || '. It takes numbers, true, false, yes or no.'
             )) END AS present
@@ -63,8 +66,11 @@ CREATE MACRO _coin_lines(
             || coalesce(_coin_column(weight), '1') || ' AS line_weight, '
             || _coin_quantity_column(quantity) || ' AS line_quantity, '
             || _coin_label_column(across) || ' AS line_class, '
-            || _coin_presence_column(present, _coin_texts(basket) || [item::VARCHAR, per::VARCHAR, weight::VARCHAR])
-            || ' AS presence'
+            || CASE WHEN within IS NULL THEN 'true' ELSE _coin_stratum_column(within) END || ' AS line_stratum, '
+            || _coin_label_column(customer) || ' AS line_customer, '
+            || _coin_presence_column(present, flatten([
+                _coin_texts(basket), _coin_texts(within), [item::VARCHAR, per::VARCHAR, weight::VARCHAR, customer::VARCHAR]
+            ])) || ' AS presence'
         ) AS l
         WHERE l.line_basket IS NOT NULL
     ),

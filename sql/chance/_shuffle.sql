@@ -14,13 +14,17 @@ CREATE MACRO _coin_chains(reps, seed) AS TABLE
 CREATE MACRO _coin_monte_carlo_p(as_extreme, reps) AS
     (1 + as_extreme)::DOUBLE / (1 + reps);
 
--- Chance as shuffles that keep each basket's size and each item's count. It adds the two tails, p_high and p_low.
-CREATE MACRO _coin_by_shuffles(problems, lines, per, reps, seed) AS TABLE
+-- Chance as shuffles that keep each basket's size and each item's count, in each stratum. It adds the two
+-- tails, p_high and p_low.
+CREATE MACRO _coin_by_shuffles(problems, lines, per, model) AS TABLE
     WITH held AS (FROM _coin_held(lines, what := 'test ''shuffle''')),
-    named_items AS (SELECT grp, item AS name FROM held),
-    item_codes AS (FROM _coin_codes('named_items')),
-    named_baskets AS (SELECT grp, basket AS name FROM held),
-    basket_codes AS (FROM _coin_codes('named_baskets')),
+    item_codes AS (FROM _coin_item_codes('held')),
+    basket_codes AS MATERIALIZED (
+        SELECT grp, stratum, basket AS name,
+            (row_number() OVER (ORDER BY grp ASC NULLS LAST, stratum ASC, basket ASC) - 1)::INTEGER AS code
+        FROM _coin_size_strata('held', lines, per, model)
+    ),
+    firsts AS (SELECT min(code) AS code FROM basket_codes GROUP BY grp, stratum),
     packed AS MATERIALIZED (FROM _coin_packed('held', 'basket_codes', 'item_codes', per := per)),
     coded AS (
         -- An item that is in no basket has no code, and its pairs stay at 0.
@@ -38,14 +42,14 @@ CREATE MACRO _coin_by_shuffles(problems, lines, per, reps, seed) AS TABLE
     chains AS (
         SELECT unnest(_coin_udf_shuffled_pairs(
             (SELECT blob FROM packed), (SELECT id_a FROM asked), (SELECT id_b FROM asked), (SELECT n_ab FROM asked),
-            seed::BIGINT, part, draws
+            (SELECT list(code) FROM firsts), (model).seed::BIGINT, part, draws
         )) AS tally
-        FROM _coin_chains(reps := reps, seed := seed)
+        FROM _coin_chains(reps := (model).reps, seed := (model).seed)
     ),
     tallies AS (
-        SELECT tally.id_a, tally.id_b, sum(tally.total)::DOUBLE / reps AS mean,
-            _coin_monte_carlo_p(sum(tally.as_high), reps) AS p_high,
-            _coin_monte_carlo_p(sum(tally.as_low), reps) AS p_low
+        SELECT tally.id_a, tally.id_b, sum(tally.total)::DOUBLE / (model).reps::BIGINT AS mean,
+            _coin_monte_carlo_p(sum(tally.as_high), (model).reps::BIGINT) AS p_high,
+            _coin_monte_carlo_p(sum(tally.as_low), (model).reps::BIGINT) AS p_low
         FROM chains
         GROUP BY ALL
     )

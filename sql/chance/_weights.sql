@@ -8,7 +8,7 @@ CREATE MACRO _coin_weight_effects(lines) AS TABLE
     FROM baskets AS b JOIN heaviest AS h ON b.grp IS NOT DISTINCT FROM h.grp
     GROUP BY b.grp;
 
--- Adds the design_effect of sampling weights. A model that `takes_frequencies` has none where a group's are whole.
+-- Adds the weight_effect of sampling weights. A model that `takes_frequencies` has none where a group's are whole.
 CREATE MACRO _coin_by_weights(problems, lines, per, takes_frequencies) AS TABLE
-    SELECT p.*, CASE WHEN takes_frequencies AND w.are_whole THEN 1 ELSE w.effect END AS design_effect
+    SELECT p.*, CASE WHEN takes_frequencies AND w.are_whole THEN 1 ELSE w.effect END AS weight_effect
     FROM query_table(problems) AS p JOIN _coin_weight_effects(lines) AS w ON _coin_same_group(per, p.grp, w.grp);

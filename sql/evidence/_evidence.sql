@@ -18,14 +18,14 @@ CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL) AS 
     intervals AS (FROM _coin_intervals('alphas', estimate)),
     tested AS MATERIALIZED (
         FROM _coin_tested(
-            CASE WHEN (model).question = 'affinity' THEN 'intervals' ELSE 'offsets' END, (model).test,
-            (model).alternative
+            CASE WHEN (model).question = 'affinity' THEN 'intervals' ELSE 'offsets' END, model, (model).alternative
         )
     ),
     p_values AS (SELECT *, pow(10, log10_p) AS p_value FROM tested),
     adjusted AS (FROM _coin_adjusted('p_values', adjust := (model).adjust)),
+    kept_chance AS MATERIALIZED (FROM chance),
     findings AS (
-        FROM _coin_findings('chance', 'together', model) UNION ALL FROM _coin_findings('chance', 'apart', model)
+        FROM _coin_findings('kept_chance', 'together', model) UNION ALL FROM _coin_findings('kept_chance', 'apart', model)
     ),
     solved AS (
         FROM query_table(
@@ -34,7 +34,7 @@ CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL) AS 
     ),
     spread AS (FROM _coin_for_pairs(pairs, 'solved', per := per)),
     by_pair AS (FROM query_table(CASE WHEN _coin_by_table(model) THEN 'spread' ELSE 'solved' END)),
-    changes AS (FROM _coin_changes('by_pair', estimate)),
+    changes AS (FROM _coin_changes('by_pair', model, estimate)),
     adjusted_changes AS (FROM _coin_adjusted('changes', adjust := (model).adjust))
     FROM query_table(
         _coin_require_model(model) || CASE WHEN (model).question = 'compare' THEN 'adjusted_changes' ELSE 'by_pair' END
@@ -66,7 +66,7 @@ CREATE MACRO _coin_findings(chance, relation, model) AS TABLE
     hopeful AS (FROM sided WHERE tests > 0 AND (is_on_side OR (model).max_q::DOUBLE > 0.25)),
     tails AS (FROM _coin_offsets('hopeful', model)),
     tested AS MATERIALIZED (
-        FROM _coin_tested('tails', (model).test, CASE WHEN relation = 'apart' THEN 'less' ELSE 'greater' END)
+        FROM _coin_tested('tails', model, CASE WHEN relation = 'apart' THEN 'less' ELSE 'greater' END)
     ),
     small AS (SELECT *, pow(10, log10_p) AS p_value FROM tested WHERE pow(10, log10_p) <= (model).max_q::DOUBLE)
     SELECT *, relation AS relation

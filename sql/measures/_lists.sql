@@ -13,25 +13,26 @@ CREATE MACRO _coin_measure_names() AS
 CREATE MACRO _coin_fitted_measures() AS
     ['expected', 'lift', 'leverage', 'pmi'];
 
--- The SQL of a measure, in a step whose `expected` may be `fitted`.
-CREATE MACRO _coin_measure_sql(name, fitted) AS
+-- The SQL of a measure, in a step whose `expected` may be `fitted`, and that may have the `pooled` odds ratio.
+CREATE MACRO _coin_measure_sql(name, fitted, pooled) AS
     CASE
-        WHEN name = '_offset' THEN name  -- for the client, which takes it from alpha
+        WHEN name IN ('_offset', 't_ab', 't_rarer', 't_commoner', 't_n', 't_offset') THEN name  -- for a network's alpha
+        WHEN name = 'mh_odds_ratio' AND pooled THEN name
         WHEN fitted AND list_contains(_coin_fitted_measures(), name)
             THEN CASE WHEN name = 'expected' THEN name ELSE format('_coin_{}(n_ab, n, expected, 1)', name) END
-        ELSE _coin_require_choice('A measure', name, _coin_measure_names())
+        ELSE _coin_require_choice('A measure', name, _coin_measure_names() || CASE WHEN pooled THEN ['mh_odds_ratio'] ELSE [] END)
             || format('coin_{}(n_ab, n_a, n_b, n)', name)
     END;
 
 -- The select list for the named measures, each once and each after a comma. Only known names get into it.
-CREATE MACRO _coin_measure_columns(measures, fitted := false) AS
+CREATE MACRO _coin_measure_columns(measures, fitted := false, pooled := false) AS
     coalesce(list_aggregate(
         list_transform(
             list_filter(_coin_texts(measures), lambda m, i: list_position(_coin_texts(measures), m) = i),
             lambda m: format(
                 CASE WHEN m <> 'count_interval' THEN ', {0} AS {1}'
                     ELSE ', {0}.low AS count_low, {0}.high AS count_high, {0}.critical AS count_critical' END,
-                '(' || _coin_measure_sql(m, fitted) || ')', m
+                '(' || _coin_measure_sql(m, fitted, pooled) || ')', m
             )
         ),
         'string_agg', ''

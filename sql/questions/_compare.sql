@@ -79,5 +79,5 @@ CREATE MACRO _coin_compared(every_line, per, groups, selection, min_count, model
             'lines', 'sides', per, selection, min_count, may_have_gaps := may_have_gaps AND _coin_takes_gaps(model)
         )
     ),
-    fit AS (FROM _coin_fit('lines', model))
+    fit AS (FROM _coin_fit('lines', per, model))
     FROM _coin_evidence('counts', 'lines', 'fit', per, model, estimate := estimate);

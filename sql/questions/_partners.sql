@@ -9,23 +9,38 @@ CREATE MACRO _coin_pairable_items(counted, lines, per, selection) AS TABLE
     FROM _coin_with_family('described', classed := (selection).across IS NOT NULL);
 
 -- The tables of n_ab = 0 that two of the `items` could have, and that could be a finding, with how many `pairs` at most
--- have each. Such a table's p-value is at least 1 - expected, by Markov's inequality. A finding's is at most max_q, and
--- under any correction at most that share of max_q which the `known` pairs and these are of the family.
-CREATE MACRO _coin_telling_zeros(items, known, lines, fit, per, model) AS TABLE
-    WITH twins AS (
-        SELECT grp, n_item, n, family, count(*) AS items, bool_or(in_focus) AS in_focus
-        FROM query_table(items)
+-- have each.
+--
+-- No model expects more of a pair than the product of its items' `reach` (Cauchy and Schwarz), which gives the least
+-- p-value. That is at least 1 - expected, by Markov's inequality. A finding's is at most max_q, and under any correction
+-- at most that share of max_q which the `known` pairs and these are of the family. A design effect only raises it,
+-- unless most baskets of the rarer item are expected to hold the other.
+CREATE MACRO _coin_telling_zeros(items, known, fit, per, model) AS TABLE
+    WITH plain_reaches AS (SELECT *, n_item / sqrt(n) AS reach FROM query_table(items)),
+    item_squares AS (SELECT grp, item, sum(squares) AS squares FROM query_table(fit) GROUP BY grp, item),
+    fitted_reaches AS (
+        SELECT i.*, sqrt(s.squares) AS reach
+        FROM query_table(items) AS i JOIN item_squares AS s ON _coin_same_group(per, i.grp, s.grp) AND i.item = s.item
+    ),
+    twins AS MATERIALIZED (
+        SELECT grp, n_item, n, family, count(*) AS items, bool_or(in_focus) AS in_focus, max(reach) AS reach
+        FROM query_table(CASE WHEN _coin_is_fitted(model) THEN 'fitted_reaches' ELSE 'plain_reaches' END)
         GROUP BY grp, n_item, n, family
     ),
     zeros AS (
-        SELECT a.grp, 0 AS n_ab, a.n_item AS n_rarer, b.n_item AS n_commoner, a.n, a.family, a.items * b.items AS pairs
+        SELECT a.grp, a.n_item AS n_rarer, b.n_item AS n_commoner, a.n, a.family, a.items * b.items AS pairs,
+            least(1.000001 * a.reach * b.reach, a.n_item::DOUBLE) AS most
         FROM twins AS a JOIN twins AS b ON _coin_same_group(per, a.grp, b.grp) AND a.n_item <= b.n_item
         WHERE a.n_item + b.n_item <= a.n AND (a.in_focus OR b.in_focus) AND (a.n_item < b.n_item OR a.items > 1)
+            AND a.n_item > 0 AND 1.000001 * a.reach * b.reach >= 1 - (model).max_q::DOUBLE
     ),
-    frequent_zeros AS (FROM _coin_chance('zeros', lines, fit, per, model) WHERE expected >= 1 - (model).max_q::DOUBLE),
-    zero_offsets AS (FROM _coin_offsets('frequent_zeros', model)),
-    zero_tails AS MATERIALIZED (FROM _coin_tested('zero_offsets', 'fisher', 'less')),
-    unlikely AS (FROM zero_tails WHERE pow(10, log10_p) <= (model).max_q::DOUBLE),
+    zero_tails AS MATERIALIZED (
+        SELECT *, CASE WHEN _coin_shrinks(model) AND most > n_rarer / 3 THEN 0 ELSE pow(10, _coin_udf_exact_log10_p(
+            0, n_rarer, n_commoner, n, _coin_udf_offset(most, n_rarer, n_commoner, n), 'fisher', 'less'
+        )) END AS least_p
+        FROM zeros
+    ),
+    unlikely AS (FROM zero_tails WHERE least_p <= (model).max_q::DOUBLE),
     rivals AS (
         SELECT grp, sum(pairs) AS pairs
         FROM (
@@ -34,7 +49,7 @@ CREATE MACRO _coin_telling_zeros(items, known, lines, fit, per, model) AS TABLE
         GROUP BY grp
     )
     SELECT z.* FROM unlikely AS z JOIN rivals AS r ON _coin_same_group(per, z.grp, r.grp)
-    WHERE (model).adjust = 'none' OR pow(10, z.log10_p) <= 1.000001 * (model).max_q::DOUBLE * r.pairs / z.family;
+    WHERE (model).adjust = 'none' OR z.least_p <= (model).max_q::DOUBLE * r.pairs / z.family;
 
 -- The pairs of `items` that have one of the `tables` of n_ab = 0: their counts fit, and they are not among the `known`.
 CREATE MACRO _coin_pairs_apart(tables, items, known, per, selection) AS TABLE
@@ -66,7 +81,7 @@ CREATE MACRO _coin_pairs_apart(tables, items, known, per, selection) AS TABLE
 -- Most pairs never meet. Their tables follow from their items' counts, so for the exact test those tables are tried
 -- first, and only the pairs with a telling one are formed.
 CREATE MACRO _coin_partner_findings(lines, per, selection, model, may_have_gaps) AS TABLE
-    WITH fit AS (FROM _coin_fit(lines, model)),
+    WITH fit AS MATERIALIZED (FROM _coin_fit(lines, per, model)),
     gaps AS (FROM _coin_gaps(lines)),
     known AS MATERIALIZED (
         SELECT grp, item_a, item_b, n_ab, n_a, n_b, n, family, false AS is_mirror
@@ -81,7 +96,7 @@ CREATE MACRO _coin_partner_findings(lines, per, selection, model, may_have_gaps)
     items AS MATERIALIZED (
         FROM _coin_pairable_items('counted', lines, per, selection) WHERE NOT (SELECT any_gap FROM gaps)
     ),
-    telling AS MATERIALIZED (FROM _coin_telling_zeros('items', 'known', lines, 'fit', per, model)),
+    telling AS MATERIALIZED (FROM _coin_telling_zeros('items', 'known', 'fit', per, model)),
     never_met AS MATERIALIZED (FROM _coin_pairs_apart('telling', 'items', 'known', per, selection)),
     likely_pairs AS NOT MATERIALIZED (FROM known UNION ALL FROM never_met),
     every_pair AS MATERIALIZED (FROM _coin_pair_counts(lines, per, selection, min_count := 0) WHERE NOT is_mirror)

@@ -19,8 +19,7 @@ CREATE MACRO coin_c_score(
 -- coin_c_score, from lines. The draws are summed in order, so that threads change no digit.
 CREATE MACRO _coin_c_scores(lines, per, reps, seed) AS TABLE
     WITH held AS (FROM _coin_held(lines, what := 'The C-score')),
-    named_items AS (SELECT grp, item AS name FROM held),
-    item_codes AS (FROM _coin_codes('named_items')),
+    item_codes AS (FROM _coin_item_codes('held')),
     named_baskets AS (SELECT grp, basket AS name FROM held),
     basket_codes AS (FROM _coin_codes('named_baskets')),
     packed AS MATERIALIZED (FROM _coin_packed('held', 'basket_codes', 'item_codes', per := per)),

@@ -2,7 +2,8 @@
 --
 -- Columns: item_a, item_b, n_ab_1, n_a_1, n_b_1, n_1, the same with _2, alpha_1, alpha_2, change, change_low,
 -- change_high, p_value, log10_p, q_value. Change is the second group's alpha less the first's, estimated given the
--- sum of their counts (Zelen's test). It is NULL where that sum leaves the counts no freedom.
+-- sum of their counts (Zelen's test). It is NULL where that sum leaves the counts no freedom. `customer` adds
+-- n_customers_1 and n_customers_2, and both it and `within` add design_effect.
 --
 -- Input:
 --   per COLUMN: The column whose two values are compared.
@@ -11,27 +12,30 @@
 --   min_count N: Least number of baskets with both items, in the two groups together.
 --   directed: Both orders of each pair.
 -- Statistics:
---   baseline NAME: What chance means in each group: basket_size, or independence, the default for surveys.
+--   baseline NAME: What chance means in each group: size_class, basket_size, or independence, the default for surveys.
 --   level P: The confidence level.
 --   cap X: Clip alpha and change to plus or minus this; ln(2 n^2) if not given.
 CREATE MACRO coin_compare(
     source, basket := 'basket', item := 'item', per := NULL, groups := NULL, min_count := 5, level := 0.95,
     baseline := NULL, adjust := 'bh', min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
-    present := NULL, missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, across := NULL, cap := NULL
+    present := NULL, missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, across := NULL, cap := NULL,
+    within := NULL, customer := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     every_line AS MATERIALIZED (
         FROM _coin_lines(
             '_coin_input', basket := basket, item := item, per := per, present := present,
-            missing := missing, max_basket_size := max_basket_size, across := across
+            missing := missing, max_basket_size := max_basket_size, across := across, within := within,
+            customer := customer
         )
     ),
     changes AS (
         FROM _coin_compared('every_line', per, groups, _coin_selection(
             across := across, focus := focus, directed := directed, min_item_count := min_item_count,
             max_items := max_items, max_pairs := max_pairs
-        ), min_count, _coin_model('compare', baseline := baseline, adjust := adjust),
-        _coin_estimate(level := level, cap := cap), may_have_gaps := missing = 'pairwise')
+        ), min_count, _coin_model(
+            'compare', baseline := baseline, adjust := adjust, within := within, customer := customer
+        ), _coin_estimate(level := level, cap := cap), may_have_gaps := missing = 'pairwise')
     )
     FROM _coin_result('changes', NULL,
         _coin_require(per IS NOT NULL, 'compare needs per: the column whose two values it compares.')
@@ -43,4 +47,5 @@ CREATE MACRO coin_compare(
         || _coin_require_choice('directed', directed, ['true', 'false'])
         || 'item_a, item_b, n_ab_1, n_a_1, n_b_1, n_1, n_ab_2, n_a_2, n_b_2, n_2, alpha_1, alpha_2, change, '
         || 'change_low, change_high, p_value, log10_p, q_value'
+        || _coin_model_columns(_coin_model('compare', within := within, customer := customer), 'n_customers_1, n_customers_2')
     );

@@ -2,7 +2,8 @@
 --
 -- Columns: item, relation (together or apart), rank, partner, n_ab, n_item, n_partner, n, share (of the item's baskets
 -- that hold the partner), expected, lift, log10_p, q_value. Each relation has its own one-sided test and family, and
--- is ranked by log10_p. Every item has its own rows, so a filter on item misses nothing.
+-- is ranked by log10_p. Every item has its own rows, so a filter on item misses nothing. `customer` adds n_customers,
+-- and both it and `within` add design_effect.
 --
 -- Selection:
 --   top N: Most partners of each relation for an item.
@@ -10,18 +11,20 @@
 --   min_count N: Least number of baskets with both items, for those that go together.
 --   focus NAME: Only the partners of this item. May be repeated.
 -- Statistics:
---   baseline NAME: What chance means: basket_size, or independence, the default with weights and for surveys.
---   test NAME: fisher; with weights kish, which takes them as sampling weights, or haberman, as frequencies.
+--   baseline NAME: What chance means: size_class, basket_size, or independence, the default with weights and surveys.
+--   test NAME: fisher or cmh; with weights kish, which takes them as sampling weights, or haberman, as frequencies.
 CREATE MACRO coin_partners(
     source, basket := 'basket', item := 'item', top := 10, max_q := 0.05, baseline := NULL, min_count := 0,
     min_item_count := 1, max_items := NULL, focus := NULL, per := NULL, weight := NULL, present := NULL,
-    missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh', across := NULL, test := NULL
+    missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh', across := NULL, test := NULL,
+    within := NULL, customer := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
         FROM _coin_lines(
             '_coin_input', basket := basket, item := item, per := per, weight := weight, present := present,
-            missing := missing, max_basket_size := max_basket_size, across := across
+            missing := missing, max_basket_size := max_basket_size, across := across, within := within,
+            customer := customer
         )
     ),
     findings AS (
@@ -29,11 +32,12 @@ CREATE MACRO coin_partners(
             weight := weight, across := across, focus := focus, min_item_count := min_item_count,
             max_items := max_items, max_pairs := max_pairs
         ), _coin_model(
-            'partners', baseline := baseline, test := test, adjust := adjust, max_q := max_q, weight := weight
+            'partners', baseline := baseline, test := test, adjust := adjust, max_q := max_q, weight := weight,
+            within := within, customer := customer
         ), may_have_gaps := missing = 'pairwise')
     ),
     both_ways AS (
-        SELECT t.grp, t.relation, t.n_ab, t.n, t.expected, t.log10_p, t.q_value,
+        SELECT t.grp, t.relation, t.n_ab, t.n, t.expected, t.log10_p, t.q_value, t.n_customers, t.design_effect,
             CASE WHEN is_first THEN t.item_a ELSE t.item_b END AS own,
             CASE WHEN is_first THEN t.item_b ELSE t.item_a END AS partner,
             CASE WHEN is_first THEN t.n_a ELSE t.n_b END AS n_item,
@@ -51,5 +55,5 @@ CREATE MACRO coin_partners(
         _coin_require_whole('top', coalesce(top, 1), 1, 1000000000) || _coin_require_share('max_q', max_q)
         || _coin_require_at_least('min_count', min_count, 0)
         || 'own AS item, relation, rank, partner, n_ab, n_item, n_partner, n, share, expected, lift, '
-        || 'log10_p, q_value'
+        || 'log10_p, q_value' || _coin_model_columns(_coin_model('partners', within := within, customer := customer))
     );

@@ -21,6 +21,7 @@ SEARCHED = ["blob", [1] * 6, [True] * 6]
 # A sound call of each UDF that takes more than numbers and options. "blob" and the tickets are made by other UDFs.
 SOUND = {
     "size_model": [[3, 2, 1], [1, 2, 1], [1, 2, 3], [1, 2, 1]],
+    "size_classes": [[1, 2, 5], [1500, 20, 2000]],
     "pack": PACK,
     "plan_pairs": [*CELLS, [3], 8],
     "count_pairs": ["plan_pairs", 1, 0],
@@ -30,7 +31,7 @@ SOUND = {
     "mine": ["plan", 1, "frequent", 1, 9, 100, 0],
     "rules": [*LATTICE, 0.5, True],
     "productive": [*LATTICE, [4] * 4 + [2] * 2, "blob", True, 100],
-    "shuffled_pairs": ["blob", [0, 1, 4], [1, 2, 5], [30, 30, 1], 0, 0, 2],
+    "shuffled_pairs": ["blob", [0, 1, 4], [1, 2, 5], [30, 30, 1], [0, 7], 0, 0, 2],
     "c_scores": ["blob", 0, 0, 2],
     "surrogates": [[1, 5, 9], [2, 6], [0], [1023], [1023], 9, 1, 0, 2, 1, 1, "waiting_time", 0, 0, 5],
 }

@@ -42,6 +42,8 @@ class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
     """What `baskets` takes."""
 
     across: str | None
+    within: str | Iterable[str] | None
+    customer: str | None
 
 
 class Baskets(PairMethods):
@@ -101,8 +103,8 @@ class Baskets(PairMethods):
     def shuffled(self, seed: int = 0) -> Baskets:
         """A null model: the same baskets with items traded at random.
 
-        Every basket keeps its size and every item its number of baskets, within each group. Unobserved items stay
-        where they are.
+        Every basket keeps its size and every item its number of baskets, within each group and each stratum of
+        `within`. Unobserved items stay where they are.
         """
         return Baskets(shuffle(self._data, seed))
 
@@ -128,7 +130,8 @@ def baskets(
 
     `shape` is "long" (a row for each `item` of each `basket`), "lists" (a line a basket, or several
     items in each cell of `field`), "matrix" (a column an item) or "survey" (a column a question).
-    per, weight, present, missing and max_basket_size hold for every analysis, unless a method is given its own.
+    per, weight, present, missing and max_basket_size hold for every analysis, and within and customer for every test,
+    unless a method is given its own.
     """
     opened = open_baskets(data, con, {"basket": basket, "item": item, **options})
     if isinstance(data, DuckDBPyRelation):  # its connection may be closed by the time of the first analysis

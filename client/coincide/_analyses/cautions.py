@@ -1,5 +1,6 @@
 """Notes on results that are right for their options, but that a user could easily misread."""
 
+import shlex
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,7 +19,7 @@ def crowding(engine: DataEngine, lines: str) -> str | None:
         return None
     return (
         f"These baskets hold {ratio:.2f} times the pairs that independence expects, so many pairs will look "
-        "linked only because some baskets are large: allow for that with --baseline basket_size."
+        "linked only because some baskets are large: allow for that with --baseline size_class."
     )
 
 
@@ -39,3 +40,17 @@ def note_hidden_avoidance(model: Model, options: Mapping[str, Any]) -> None:
     least = options.get("min_count")
     if model.alternative != "greater" and (defaults("coin_pairs")["min_count"] if least is None else least):
         warn("Pairs that never meet are left out, and they are the clearest cases of avoidance: give --min-count 0.")
+
+
+def note_customer(column: str) -> None:
+    warn(
+        f"{column!r} seems to say whose basket it is. The test takes baskets as unrelated, so one customer's habit can "
+        f"pass for a finding: allow for that with --customer {shlex.quote(column)}"
+    )
+
+
+def note_customer_taken(column: str) -> None:
+    warn(
+        f"Taking {column!r} as the customer, so that one customer's habit makes no finding. To take all baskets as "
+        f"unrelated, give --ignore {shlex.quote(column)}"
+    )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from coincide._base.sql import listed_by, step
+from coincide._base.sql import listed_by, step, texts
 from coincide._engines.local import DuckDB
 
 QUESTIONS = {f"coin_{name}": name for name in ("pairs", "affinity", "partners", "compare")} | {"coin_itemsets": "sets"}
@@ -16,14 +16,21 @@ class Model(NamedTuple):
     alternative: str
     is_fitted: bool  # whether `expected` is more than the product of the margins
     takes_frequencies: bool  # whether whole weights count as so many baskets
+    within: tuple[str, ...] = ()
+    customer: str | None = None
 
     @property
     def by_size(self) -> bool:
         return self.baseline != "independence"
 
+    def allowed_for(self, basket: str) -> list[str]:
+        """In words, where `basket` is the data's word for one."""
+        habits = [f"the habits of each {self.customer}"] if self.customer else []
+        return [*[f"the size of each {basket}"] * self.by_size, *self.within, *habits]
+
     def changes(self, measure: str) -> bool:
         """Whether a measure differs from what the four counts alone give."""
-        return self.is_fitted and measure in listed_by("_coin_fitted_measures")
+        return measure == "mh_odds_ratio" or (self.is_fitted and measure in listed_by("_coin_fitted_measures"))
 
 
 def model_call(macro: str, options: Mapping[str, Any]) -> str:
@@ -32,7 +39,8 @@ def model_call(macro: str, options: Mapping[str, Any]) -> str:
 
 
 def model_of(macro: str, options: Mapping[str, Any]) -> Model:
-    return _asked(model_call(macro, options))
+    columns = {"within": tuple(texts(options.get("within")) or ()), "customer": options.get("customer")}
+    return _asked(model_call(macro, options))._replace(**columns)
 
 
 @lru_cache(256)

@@ -7,7 +7,7 @@ from coincide._analyses import cautions
 from coincide._analyses.chance import Model, model_call, model_of
 from coincide._analyses.pair_data import COUNTS
 from coincide._base.errors import CoincideError, warn
-from coincide._base.sql import defaults, identifier, literal, measure_names, step
+from coincide._base.sql import defaults, identifier, literal, measure_names, step, texts
 from coincide._input.datasets import Dataset
 from coincide._output.nouns import Nouns
 
@@ -17,7 +17,7 @@ _OPTIONS: Mapping[str, tuple[str, ...]] = {
     "coin_pairs": ("measures", "test", "alternative", "adjust", "baseline", "reps", "seed"),
     "coin_affinity": ("adjust", "method", "level", "cap", "all_intervals", "baseline"),
 }
-_TESTS_OF_BASKETS = ("shuffle", "kish")
+_TESTS_OF_BASKETS = ("shuffle", "kish", "cmh")
 
 
 def tests_of_counts(macro: str, counts: str, options: Mapping[str, Any]) -> str:
@@ -56,6 +56,8 @@ class CountData:
                 raise CoincideError(
                     f"{name} {value!r} needs the baskets, and these are counts. Leave it out, or use coincide.baskets."
                 )
+        if "mh_odds_ratio" in (texts(given.get("measures")) or ()):
+            raise CoincideError("mh_odds_ratio needs the baskets, and these are counts. Use odds_ratio.")
         chosen = {"min_count": 0, "directed": False, **defaults(macro), **given, "per": self._per}
         group = f"grp AS {identifier(self._per)}, " if self._per else ""
         if macro == "coin_pairs":

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from coincide._analyses.pair_data import BasketData, PairData
 from coincide._base.errors import CoincideError, unknown
+from coincide._base.options import ChanceOptions
 from coincide._base.sql import ascending, identifier, listed_by, measure_names, taken_by
 
 if TYPE_CHECKING:
@@ -32,8 +33,9 @@ def square_matrix(data: PairData, measure: str, distance: bool, options: Mapping
     else:
         raise unknown("measure", measure, ["n_ab", *measure_names(), *AFFINITY_COLUMNS, *TEST_COLUMNS])
 
-    if macro == "coin_counts" and options.get("baseline") in listed_by("_coin_baselines"):
-        options = {**options, "baseline": None}  # the measure describes the table alone
+    if macro == "coin_counts" and options.get("baseline") in (None, *listed_by("_coin_baselines")):
+        chance = ChanceOptions.__annotations__  # the measure describes the table alone
+        options = {name: value for name, value in options.items() if name not in chance}
 
     per = data.per(options)
     group = identifier(per) if per else "true"

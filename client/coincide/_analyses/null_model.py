@@ -20,10 +20,11 @@ def shuffle(data: BasketData, seed: int) -> BasketData:
     )
     carried = "".join(f"min({column}) AS {column}, " for column in of_items.values())
     keys = ", ".join(dict.fromkeys(["grp", "basket", "item", *of_baskets.values()]))
+    parts = ["grp", *(["stratum"] if options.get("within") else [])]  # within which baskets trade
     cells = data.dataset.collect(f"""
         SELECT {keys}, {carried}bool_or(present)::INTEGER AS present,
-            dense_rank() OVER (ORDER BY {ascending("grp")}) AS group_id,
-            dense_rank() OVER (ORDER BY {ascending("grp", "basket")}) AS basket_id,
+            dense_rank() OVER (ORDER BY {ascending(*parts)}) AS group_id,
+            dense_rank() OVER (ORDER BY {ascending(*parts, "basket")}) AS basket_id,
             dense_rank() OVER (ORDER BY {ascending("item")}) AS item_id
         FROM {data.cells({})}
         GROUP BY {keys}

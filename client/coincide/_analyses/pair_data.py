@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from coincide._analyses import cautions
 from coincide._analyses.chance import QUESTIONS, Model, model_of
-from coincide._base.errors import CoincideError, noting, warn
+from coincide._base.errors import CoincideError, noting, quietly, warn
 from coincide._base.roles import ROLES, role_columns
 from coincide._base.sql import ascending, call, defaults, identifier, step, texts
 from coincide._engines.protocol import DataEngine
@@ -88,12 +88,14 @@ class BasketData:
             warn(f"Taking the {unobserved} as {_MISSING.get(given.get('missing', ''), _MISSING['pairwise'])}")
         if macro in ("coin_pairs", "coin_affinity") and (caveat := self.caveat(options, macro)):
             warn(caveat)
-        for name in (given.keys() & self.options.keys()) - defaults(macro).keys():
-            if name != "across":  # which is only about pairs
-                raise CoincideError(f"{macro.removeprefix('coin_')} does not go with {name}. Leave that out.")
-            del given[name]
-        if macro in QUESTIONS and (macro != "coin_itemsets" or given.get("kind") == "productive"):
+        is_test = macro in (*QUESTIONS, "coin_c_score") and (
+            macro != "coin_itemsets" or given.get("kind") == "productive"
+        )
+        given = self._without_idle_roles(macro, given, options, is_test)
+        if is_test and macro in QUESTIONS:
             given["baseline"] = self.model(macro, options).baseline
+            if not given.get("customer") and (column := self.read(options).likely_customer()):
+                cautions.note_customer(column)
         query = "FROM " + call(macro, table, **given)
         if macro == "coin_pairs":
             cautions.note_hidden_avoidance(self.model(macro, options), given)
@@ -106,6 +108,35 @@ class BasketData:
             )
             return self.query(macro, {**options, "min_count": least})
         return query
+
+    def _without_idle_roles(
+        self, macro: str, given: Mapping[str, Any], options: Mapping[str, Any], is_test: bool
+    ) -> dict[str, Any]:
+        """Without the data's own options that have no bearing on a macro. One that has, and that it lacks, is refused."""
+        idle = set()
+        for name in given.keys() & self.options.keys():
+            bears_on, is_taken = ROLES[name].bears_on if name in ROLES else "all", name in defaults(macro)
+            if (bears_on == "pairs" and not is_taken) or (
+                bears_on == "tests" and not is_test and not options.get(name)
+            ):
+                idle.add(name)
+            elif not is_taken:
+                raise CoincideError(f"{macro.removeprefix('coin_')} does not go with {name}. Leave that out.")
+        return {name: value for name, value in given.items() if name not in idle}
+
+    def with_plain_customer(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options, with a column that is plainly a customer if none is given. It says so."""
+        lines = self.read(options)
+        if lines.columns.get("customer") or not (column := lines.likely_customer()):
+            return dict(options)
+        with quietly():
+            taken = {**options, "customer": column}
+            [(is_sound,)] = self.engine.rows(f"WITH lines AS {self.cells(taken)} FROM _coin_has_customers('lines')")
+        if not is_sound:
+            return dict(options)
+        with noting(self.notes):
+            cautions.note_customer_taken(column)
+        return taken
 
     def model(self, macro: str, options: Mapping[str, Any]) -> Model:
         lines, (_, given) = self.read(options), self.lines(options)
@@ -176,9 +207,9 @@ class BasketData:
 
     @staticmethod
     def _resolved(options: Mapping[str, Any]) -> dict[str, Any]:
-        """The options that are given, with items and groups as text."""
+        """The options that are given, with items, groups and strata as lists of text."""
         return {
-            name: texts(value) if name in ("focus", "groups") else value
+            name: texts(value) if name in ("focus", "groups", "within") else value
             for name, value in options.items()
-            if value is not None
+            if value is not None and (name != "within" or texts(value))
         }

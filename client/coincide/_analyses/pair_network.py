@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from coincide._analyses.chance import Model
 from coincide._analyses.links import Candidates, select, take_network_options
 from coincide._analyses.pair_data import COUNTS, PairData
 from coincide._base.errors import warn
@@ -15,7 +14,8 @@ from coincide._output.network.objects import Network, Networks
 from coincide._output.nouns import Nouns
 
 DEFAULT_WHERE = "n_ab > expected AND q_value <= 0.05"
-_BY_DISTRIBUTION = ("conditional_degree", "probable_degree", "confidence_upper")
+_OTHER_MEASURES = ("conditional_degree", "probable_degree", "confidence_upper", "mh_odds_ratio")
+_TESTED = ("_offset", "t_ab", "t_rarer", "t_commoner", "t_n", "t_offset")  # what alpha and its intervals are made of
 _ONE_WAY = {"confidence_ab", "confidence_ba", "conviction", "zhang", "probable_degree"}
 # On the scale of log10_p. A test for attraction says nothing of how strongly a pair avoids; G-squared does.
 _EVIDENCE = "CASE WHEN n_ab < expected THEN least(log10_p, -{} / (2 * ln(10))) ELSE log10_p END"
@@ -30,9 +30,9 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
     named = conditions | {str(v).lower() for name, v in network_options.items() if name.startswith("link_")}
     affinity = _affinity_columns(options)
     asked = options.get("measures") or defaults("coin_pairs")["measures"]
-    extra = [name for name in (*measure_names(), *_BY_DISTRIBUTION) if name in named]
+    extra = [name for name in (*measure_names(), *_OTHER_MEASURES) if name in named]
     extra += ["count_interval"] * bool(named & {"count_low", "count_high", "count_critical"})
-    options["measures"] = [*([asked] if isinstance(asked, str) else asked), "expected", *extra, "_offset"]
+    options["measures"] = [*([asked] if isinstance(asked, str) else asked), "expected", *extra, *_TESTED]
     if not options.get("directed") and len(one_way := conditions & _ONE_WAY) == 1:
         warn(f"{one_way.pop()} depends on which item comes first. To try both orders, use directed.")
 
@@ -45,7 +45,7 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
         engine=data.engine,
         nodes=f"FROM ({nodes}) LEFT JOIN ({traits}) USING (name)" if (traits := data.traits(options)) else nodes,
         links=f"SELECT item_a::VARCHAR AS source, item_b::VARCHAR AS target, *{added}, {evidence} AS _p {pairs}",
-        hidden=("item_a", "item_b", "_p", "_offset"),
+        hidden=("item_a", "item_b", "_p", *_TESTED),
         strongest=ascending("_p", "n_ab DESC", "source", "target"),
         per=data.per(options),
         directed=bool(options.get("directed")),
@@ -53,17 +53,17 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
             'Try a looser rule, such as --where "p_value <= 0.05" (not corrected for many tests) or '
             '--where "n_ab >= 1". Or test fewer pairs, with --max-items 30.'
         ),
-        manner=_manner(where, model, data.nouns()),
+        manner=_manner(where, model.allowed_for(data.nouns().basket), data.nouns()),
         caveat=data.caveat(options),
         is_whole=not options.get("max_items") and (options.get("min_item_count") or 0) <= 1,
     )
     return select(candidates, where, network_options)
 
 
-def _manner(where: str, model: Model, nouns: Nouns) -> Manner:
+def _manner(where: str, allowed_for: list[str], nouns: Nouns) -> Manner:
     if where != DEFAULT_WHERE:
         return Manner("How the items are linked", f"A link joins two {nouns.item}s where {where}.", nouns.legend())
-    sizes = f", allowing for the size of each {nouns.basket}" * model.by_size
+    sizes = f", allowing for {' and '.join(allowed_for)}" * bool(allowed_for)
     rule = f"A link joins two {nouns.item}s that occur together more often than chance (q \u2264 0.05{sizes})."
     return Manner("What goes together", rule, nouns.legend())
 
@@ -75,6 +75,6 @@ def _affinity_columns(options: dict[str, Any]) -> dict[str, str]:
     columns["alpha_capped"] = f"_coin_alpha_capped({COUNTS}, {cap}, {columns['alpha']})"
     for name in ("alpha", "median", "cp", "blaker", "midp", "midq"):
         chosen = method if name == "alpha" else literal(name)
-        interval = f"_coin_alpha_interval({COUNTS}, _offset, {chosen}, {level}, {cap})"
+        interval = f"_coin_alpha_interval({', '.join(_TESTED[1:])}, {chosen}, {level}, _coin_cap(n, {cap}))"
         columns |= {f"{name}_{end}": f"({interval}).{end}" for end in ("low", "high")}
     return columns

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from coincide._base.errors import CoincideError, unknown
+from coincide._base.options import ChanceOptions
 from coincide._base.roles import ROLES
 from coincide._base.sql import call, defaults, identifier, listed_by, measure_names, texts
 
@@ -58,9 +59,9 @@ def _refuse(dialect: str, macro: str, measures: list[str], options: dict[str, An
     for name in options:
         if name == "max_pairs":
             raise CoincideError(f"max_pairs cannot be expressed in {dialect} SQL. Use max_basket_size or max_items.")
-        if name == "baseline":
+        if name in ChanceOptions.__annotations__:
             raise CoincideError(
-                f"baseline needs a fitted model, which {dialect} SQL cannot express. Use DuckDB or Spark."
+                f"{name} needs a fitted model, which {dialect} SQL cannot express. Use DuckDB or Spark."
             )
         if (
             name not in defaults(macro)

@@ -34,6 +34,7 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
         raise unknown("option", name, ReportOptions.__annotations__)
     asked = {name: value for name, value in options.items() if value is not None}
     given = data.across_questions({name: value for name, value in asked.items() if name not in ("title", "groups")})
+    given = data.with_plain_customer(given)
     model = data.model("coin_partners", given)
     given |= {"baseline": model.baseline, "test": model.test}
     lines, (_, columns), nouns = data.read(given), data.lines(given), data.nouns()
@@ -54,6 +55,7 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
         changes = _changes(data, {**given, "groups": asked.get("groups")}, columns) if columns.get("per") else None
     file, across = lines.facts.get("file"), given.get("across") or data.options.get("across")
     unobserved = [f"{lines.unobserved} (--missing {columns.get('missing', 'pairwise')})."] if lines.unobserved else []
+    unread = {name: value for name, value in asked.items() if name not in ROLES}  # the roles are in the reading
     findings = Findings(
         title=asked.get("title") or f"What goes together in {file or f'these {nouns.basket}s'}",
         nouns=nouns,
@@ -63,15 +65,17 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
         items=items,
         partners=partners,
         found=found,
-        by_size=model.by_size,
+        baseline=model.baseline,
         test=model.test,
+        within=model.within,
+        customer=model.customer,
         is_weighted=bool(columns.get("weight")),
         across="their question" if lines.is_survey and across == "field" else across,
         bundles=bundles,
         least_count=least,
         changes=changes,
         map=_map(items, partners, data),
-        command=file and f"coincide report {_reading(data, given)}{_flags(asked)} -o report.html",
+        command=file and f"coincide report {_reading(data, given)}{_flags(unread)} -o report.html",
         sql=_sql(data, given, least, changes),
     )
     return sections.report(findings)

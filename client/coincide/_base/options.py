@@ -14,6 +14,12 @@ class DataOptions(TypedDict, total=False):
     max_basket_size: int | None
 
 
+class ChanceOptions(TypedDict, total=False):
+    baseline: str | None
+    within: str | Iterable[str] | None
+    customer: str | None
+
+
 class ShapeOptions(TypedDict, total=False):
     shape: str | None
     field: str | None
@@ -44,23 +50,21 @@ class CountOptions(ItemOptions, total=False):
     across: str | None
 
 
-class PairOptions(CountOptions, total=False):
+class PairOptions(CountOptions, ChanceOptions, total=False):
     measures: Iterable[str]
     test: str | None
     alternative: str | None
     adjust: str
-    baseline: str | None
     reps: int
     seed: int
 
 
-class AffinityOptions(CountOptions, total=False):
+class AffinityOptions(CountOptions, ChanceOptions, total=False):
     adjust: str
     method: str
     level: float
     cap: float | None
     all_intervals: bool
-    baseline: str | None
 
 
 class CScoreOptions(TypedDict, total=False):
@@ -72,10 +76,9 @@ class CScoreOptions(TypedDict, total=False):
     max_basket_size: int | None
 
 
-class PartnerOptions(ItemOptions, total=False):
+class PartnerOptions(ItemOptions, ChanceOptions, total=False):
     top: int
     max_q: float
-    baseline: str | None
     min_count: float
     focus: Iterable[Any] | None
     max_pairs: int
@@ -113,10 +116,9 @@ class RuleOptions(_SetOptions, total=False):
     measures: Iterable[str]
 
 
-class CompareOptions(_UnweightedOptions, total=False):
+class CompareOptions(_UnweightedOptions, ChanceOptions, total=False):
     groups: Iterable[Any] | None
     level: float
-    baseline: str | None
     adjust: str
     directed: bool
     max_pairs: int
@@ -124,9 +126,8 @@ class CompareOptions(_UnweightedOptions, total=False):
     cap: float | None
 
 
-class ReportOptions(ItemOptions, total=False):
+class ReportOptions(ItemOptions, ChanceOptions, total=False):
     title: str | None
-    baseline: str | None
     across: str | None
     groups: Iterable[Any] | None
     test: str | None

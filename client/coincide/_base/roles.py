@@ -10,6 +10,7 @@ class Role(NamedTuple):
     kind: Literal["label", "key", "number", "flag"]  # how its cells are read; a key is a label with many values
     describes: Literal["basket", "item", "line"]
     column: str  # among the lines that `_coin_lines` gives
+    bears_on: Literal["all", "pairs", "tests"] = "all"  # other analyses go without it, if it was given for the data
 
 
 ROLES = {
@@ -17,7 +18,9 @@ ROLES = {
     "weight": Role("number", "basket", "weight"),
     "present": Role("flag", "line", "present"),
     "quantity": Role("number", "line", "quantity"),
-    "across": Role("label", "item", "class"),
+    "across": Role("label", "item", "class", "pairs"),
+    "within": Role("label", "basket", "stratum", "tests"),
+    "customer": Role("key", "basket", "customer", "tests"),
 }
 
 

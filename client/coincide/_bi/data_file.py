@@ -29,8 +29,9 @@ class DataFile:
         chance = {name: options.pop(name, None) for name in ("baseline", "test")}
         data = open_baskets(self._file, None, options)
         data.read({}).require_pairs()
-        lines, given = data.lines(data.across_questions({}))
-        model = data.model("coin_partners", chance)
+        chosen = data.with_plain_customer(data.across_questions({}))
+        lines, given = data.lines(chosen)
+        model = data.model("coin_partners", chosen | chance)
         given |= {"baseline": model.baseline, "test": model.test}
         table, path = data.table_name, folder / f"{data.table_name}.duckdb"
         write_table(cast(DuckDB, data.engine), f"FROM {lines}", path, table)

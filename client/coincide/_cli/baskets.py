@@ -42,6 +42,9 @@ INPUT_FLAGS = {
     **READ_FLAGS,
 }
 
+# The roles that only pairs or tests have.
+ROLE_FLAGS = dict.fromkeys(name for name, role in ROLES.items() if role.bears_on != "all")
+
 # All that says which baskets FILE holds.
 READING_FLAGS = {
     name: value
@@ -128,7 +131,9 @@ def _command(name: str, order: str, essential: Sequence[str] = ESSENTIAL, fit: b
         output = Output(**flags)
         for path in (output.output, plot.get("plot")):
             protect_input(path, file)
+        of_tests = {name: options[name] for name in options if name in ROLES and ROLES[name].bears_on == "tests"}
         data, face = open_file(file, options, flags)
+        options |= of_tests  # so that an analysis without a test refuses them
         if plot.get("plot"):
             write_plot(with_progress(lambda: plot_baskets(face, name, plot, options)), plot["plot"])
         query = with_progress(lambda: data.query(macro, options))

@@ -5,7 +5,7 @@ from typing import Any
 
 import coincide
 from coincide._cli import terminal
-from coincide._cli.baskets import READING_FLAGS, File, basket_options
+from coincide._cli.baskets import READING_FLAGS, ROLE_FLAGS, File, basket_options
 from coincide._cli.flag_help import FLAGS
 from coincide._cli.flags import split_commas, take, with_flags
 from coincide._cli.output import protect_input
@@ -15,7 +15,7 @@ _OWN_FLAGS = dict.fromkeys(["title", "baseline", "test", "groups", "min_item_cou
 
 
 @with_flags(
-    {**READING_FLAGS, **_OWN_FLAGS, "across": None, "table": None, "output": Path("report.html")},
+    {**READING_FLAGS, **_OWN_FLAGS, **ROLE_FLAGS, "table": None, "output": Path("report.html")},
     "coin_partners",
     "coin_compare",
     output=FLAGS["output"]._replace(help="The page to write."),

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from coincide._base.errors import CoincideError
-from coincide._cli.baskets import READING_FLAGS, basket_options
+from coincide._cli.baskets import READING_FLAGS, ROLE_FLAGS, basket_options
 from coincide._cli.flags import with_flags
 from coincide._cli.terminal import report
 from coincide._input.reading.signatures import format_of
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from coincide._bi.server.data.versions import Origin
 
 
-@with_flags({**READING_FLAGS, "across": None, "baseline": None, "test": None}, "coin_partners")
+@with_flags({**READING_FLAGS, **ROLE_FLAGS, "baseline": None, "test": None}, "coin_partners")
 def serve(
     database: Annotated[Path, typer.Argument(help="A DuckDB file, or a data file of baskets. It is only read.")],
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 5433,

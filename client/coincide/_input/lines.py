@@ -14,4 +14,5 @@ class Lines:
     unobserved: str | None = None  # which cells are not observed, for a note
     account: Mapping[str, str] = field(default_factory=dict)  # each of the data's columns, and its role
     facts: Mapping[str, str] = field(default_factory=dict)  # the format, the shape, and the flags that pin them
+    likely_customer: Callable[[], str | None] = lambda: None  # an unused column that seems to name customers
     require_pairs: Callable[[], None] = lambda: None  # raises if the reading is why no basket has two items

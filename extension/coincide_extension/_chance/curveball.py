@@ -26,7 +26,8 @@ def trade_items(
     holders = np.zeros(len(lines), np.int32)
     start_stream(seed)
     for low, high in pairwise(firsts.tolist()):
-        trade(codes, places[low : high + 1], movable, holders, SETTLING_TRADES * (high - low) + 1000)
+        ends = np.array([0, high - low], np.int64)
+        trade(codes, places[low : high + 1], ends, movable, holders, SETTLING_TRADES * (high - low) + 1000)
     return lines[codes]
 
 
@@ -37,8 +38,20 @@ def start_stream(seed: int) -> None:
 
 
 @long_kernel
-def trade(stop: Stop, items: Codes, starts: Codes, movable: NDArray[np.bool_], holders: Codes, trades: int) -> None:
-    """Trade among the baskets whose lines begin at `starts`. `holders` is a 0 for each item, and is left so."""
+def trade(
+    stop: Stop, items: Codes, starts: Codes, firsts: Integers, movable: NDArray[np.bool_], holders: Codes, trades: int
+) -> None:
+    """Trade among the baskets whose lines begin at `starts`, within each stretch of them from one of `firsts` to the
+    next. The stretches share the `trades` by their lengths. `holders` is a 0 for each item, and is left so.
+    """
+    for stretch in range(len(firsts) - 1):
+        own = starts[firsts[stretch] : firsts[stretch + 1] + 1]
+        share = (len(own) - 1) / max(len(starts) - 1, 1)
+        _trade(stop, items, own, movable, holders, int(np.ceil(trades * share)))
+
+
+@kernel
+def _trade(stop: Stop, items: Codes, starts: Codes, movable: NDArray[np.bool_], holders: Codes, trades: int) -> None:
     longest = 0
     for basket in range(len(starts) - 1):
         longest = max(longest, starts[basket + 1] - starts[basket])

@@ -4,6 +4,7 @@ A chain's random numbers depend on the seed and the part alone, so neither on th
 """
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -22,15 +23,17 @@ TRADES_BETWEEN = 3  # a basket, from one draw to the next
 _MOST_DRAWS = 1_000_000
 
 
-def _draws(starts: Codes, items: Codes, room: int, seed: int, part: int, reps: int) -> Iterator[None]:
-    """Shuffle `items` in place, `reps` times."""
+def _draws(starts: Codes, items: Codes, room: int, seed: int, part: int, reps: int, cuts: Any = ()) -> Iterator[None]:
+    """Shuffle `items` in place, `reps` times. No trade crosses one of the `cuts`, each the first basket of a stratum."""
     require_within(reps, 0, _MOST_DRAWS, "a number of draws")
     baskets = len(starts) - 1
+    cuts = np.asarray(cuts, np.int64)
+    firsts = np.unique(np.append(cuts[(cuts > 0) & (cuts < baskets)], [0, baskets]))
     movable, holders = np.ones(len(items), np.bool_), np.zeros(room, np.int32)
     start_stream(int(np.random.SeedSequence([seed, part]).generate_state(1)[0]))
-    trade(items, starts, movable, holders, SETTLING_TRADES * baskets + 1000)
+    trade(items, starts, firsts, movable, holders, SETTLING_TRADES * baskets + 1000)
     for _ in range(reps):
-        trade(items, starts, movable, holders, max(TRADES_BETWEEN * baskets, 100))
+        trade(items, starts, firsts, movable, holders, max(TRADES_BETWEEN * baskets, 100))
         yield
 
 
@@ -65,11 +68,21 @@ def _tally(
 
 
 def pair_tallies(
-    blobs: list[Codes], id_a: Lists, id_b: Lists, n_ab: Lists, seed: Integers, part: Integers, reps: Integers
+    blobs: list[Codes],
+    id_a: Lists,
+    id_b: Lists,
+    n_ab: Lists,
+    strata: Lists,
+    seed: Integers,
+    part: Integers,
+    reps: Integers,
 ) -> Lists:
-    """For each pair, the sum of its shuffled counts, and how many were as high and as low as n_ab."""
+    """For each pair, the sum of its shuffled counts, and how many were as high and as low as n_ab.
+
+    `strata` lists the first basket of each.
+    """
     rows = []
-    for row, (a, b, seen) in enumerate(each_list(id_a, id_b, n_ab)):
+    for row, (a, b, seen, cuts) in enumerate(each_list(id_a, id_b, n_ab, strata)):
         packed = unpack(blobs[row])
         require_same_length(a, b, seen)
         require_within(a, 0, packed.first_items[-1] - 1, "codes")
@@ -81,7 +94,8 @@ def pair_tallies(
             check()
             (starts, items), room = packed.group(group), int(end - first)
             own, partners = asked[first : end + 1], b - first
-            for _ in _draws(starts, items, room, seed[row], part[row], reps[row]) if own[0] < own[-1] else ():
+            draws = _draws(starts, items, room, seed[row], part[row], reps[row], cuts - packed.first_baskets[group])
+            for _ in draws if own[0] < own[-1] else ():
                 _tally((starts, items), transposed(starts, items, room), own, partners, seen, tallies)
         rows.append([a, b, *tallies])
     return as_lists(rows)

@@ -133,14 +133,15 @@ class _Block:
 
 
 def fit_group(counts: Integers, items: Integers, sizes: Integers, baskets: Integers) -> Floats:
-    """A row a class, in the order of `counts`, which is falling: its block, forced, weight, fitted, twins and rigid.
+    """A row a class, in the order of `counts`, which is falling: block, forced, weight, fitted, twins, rigid, squares.
 
     Where the commonest k items fill all the room that the sizes leave them (Gale and Ryser's bound), smaller baskets
     hold only those, and larger ones all of them. Such a cut parts the classes into blocks. Each block has `forced`
     baskets that hold all its items, and its own weights for the baskets that end within it. `fitted` is an item's
     count among those, and `twins` that of two items of the class. In a `rigid` block no pair's count can vary.
+    `squares` sums the square of an item's chance over all baskets.
     """
-    model = np.zeros((len(counts), 6), np.float64)
+    model = np.zeros((len(counts), 7), np.float64)
     places = starts_of(items)
     smaller = np.searchsorted(sizes, places)
     room = starts_of(sizes * baskets)[smaller]
@@ -158,6 +159,8 @@ def fit_group(counts: Integers, items: Integers, sizes: Integers, baskets: Integ
             own[:, 2] = weights = block.fit()
             p, twins = _all_chances(weights, ratios(weights, block.items, block.top), left, True)
             own[:, 3], own[:, 4] = p @ block.baskets, twins @ block.baskets
+            own[:, 6] = p**2 @ block.baskets
+        own[:, 6] += larger[end]
     return model
 
 

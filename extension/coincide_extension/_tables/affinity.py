@@ -121,6 +121,16 @@ def _low_end(a: float, b: float, c: float, d: float, method: int, level: float) 
 
 
 @kernel
+def _shift_and_variance(a: float, b: float, c: float, d: float, alpha: float) -> tuple[float, float]:
+    """The mean of the law less the table's own count, and its variance."""
+    odds = exp(alpha)
+    up, up_moment, up_square = moments(a, b, c, d, odds, 1.0)
+    down, down_moment, down_square = moments(b, a, d, c, 1.0 / odds, 1.0)
+    shift = (up_moment - down_moment) / (1.0 + up + down)
+    return shift, (up_square + down_square) / (1.0 + up + down) - shift * shift
+
+
+@kernel
 def _offset(expected: float, n_a: float, n_b: float, n: float) -> float:
     """The alpha whose law has this mean. Newton's method works on the logit of the mean's place within its range."""
     lowest, highest = max(0.0, n_a + n_b - n), min(n_a, n_b)
@@ -130,11 +140,7 @@ def _offset(expected: float, n_a: float, n_b: float, n: float) -> float:
     alpha = log(under * (under + abs(n - n_a - n_b)) / (over * (over + abs(n_a - n_b))))
     low, high = -300.0, 300.0
     for _ in range(200):
-        odds = exp(alpha)
-        up, up_moment, up_square = moments(a, b, c, d, odds, 1.0)
-        down, down_moment, down_square = moments(b, a, d, c, 1.0 / odds, 1.0)
-        shift = (up_moment - down_moment) / (1.0 + up + down)
-        variance = (up_square + down_square) / (1.0 + up + down) - shift * shift
+        shift, variance = _shift_and_variance(a, b, c, d, alpha)
         below, above = a - lowest + shift, highest - a - shift
         gap = log(under * above / (over * below))
         low, high = (alpha, high) if gap > 0.0 or (gap != gap and shift < 0.0) else (low, alpha)
@@ -152,6 +158,19 @@ def _fill_offsets(stop: Stop, expected: Floats, n_a: Floats, n_b: Floats, n: Flo
             return
         free = 0.0 < n_a[i] < n[i] and 0.0 < n_b[i] < n[i] and expected[i] == expected[i]
         out[i] = _offset(expected[i], n_a[i], n_b[i], n[i]) if free else nan
+
+
+@long_kernel
+def _fill_variances(
+    stop: Stop, expected: Floats, n_a: Floats, n_b: Floats, n: Floats, alpha: Floats, out: Floats
+) -> None:
+    for i in range(len(out)):
+        if stopped(stop):
+            return
+        out[i] = nan
+        if alpha[i] == alpha[i]:
+            a = min(max(float(floor(expected[i] + 0.5)), 0.0, n_a[i] + n_b[i] - n[i]), n_a[i], n_b[i])
+            out[i] = _shift_and_variance(a, n_a[i] - a, n_b[i] - a, n[i] - n_a[i] - n_b[i] + a, alpha[i])[1]
 
 
 @long_kernel
@@ -231,4 +250,11 @@ def offset(expected: Floats, n_a: Floats, n_b: Floats, n: Floats) -> Floats:
     """The alpha at which n_ab has the expected mean."""
     out = np.empty_like(n)
     _fill_offsets(expected, n_a, n_b, n, out)
+    return out
+
+
+def variance(expected: Floats, n_a: Floats, n_b: Floats, n: Floats) -> Floats:
+    """The variance of n_ab under the law that has the expected mean."""
+    out = np.empty_like(n)
+    _fill_variances(expected, n_a, n_b, n, offset(expected, n_a, n_b, n), out)
     return out

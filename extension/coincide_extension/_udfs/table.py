@@ -16,10 +16,22 @@ UDFS = (
     Udf("_coin_udf_alpha_interval", (*_COUNTS, METHODS, _REAL, _REAL, _REAL), _ENDS, "_tables.affinity.interval"),
     Udf("_coin_udf_alpha_loglik", (*_COUNTS, _REAL), _REAL, "_tables.affinity.log_likelihood"),
     Udf("_coin_udf_offset", _COUNTS, _REAL, "_tables.affinity.offset"),
+    Udf("_coin_udf_variance", _COUNTS, _REAL, "_tables.affinity.variance"),
+    Udf(
+        "_coin_udf_size_classes",
+        ("BIGINT[]",) * 2,
+        [{"size": "BIGINT", "size_class": "BIGINT"}],
+        "_chance.size_classes.classify",
+    ),
     Udf(
         "_coin_udf_size_model",
         ("BIGINT[]",) * 4,
-        [{"n_item": "BIGINT", **dict.fromkeys(["block", "forced", "weight", "fitted", "twins", "rigid"], _REAL)}],
+        [
+            {
+                "n_item": "BIGINT",
+                **dict.fromkeys(["block", "forced", "weight", "fitted", "twins", "rigid", "squares"], _REAL),
+            }
+        ],
         "_chance.size_model.fit",
     ),
     Udf("_coin_udf_pack", ("INTEGER[]",) * 4, "BLOB", "_baskets.packed.pack"),
@@ -49,7 +61,7 @@ UDFS = (
     Udf("_coin_udf_change", (_REAL,) * 11, {"change": _REAL, **_ENDS, "log10_p": _REAL}, "_tables.change.change"),
     Udf(
         "_coin_udf_shuffled_pairs",
-        ("BLOB", *["INTEGER[]"] * 3, *["BIGINT"] * 3),
+        ("BLOB", *["INTEGER[]"] * 4, *["BIGINT"] * 3),
         [dict.fromkeys(["id_a", "id_b", "total", "as_high", "as_low"], "BIGINT")],
         "_chance.shuffles.pair_tallies",
     ),

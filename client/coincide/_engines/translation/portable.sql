@@ -43,3 +43,7 @@ CREATE MACRO _coin_weight_bound() AS
 -- Narrow enough that Spark and Trino keep every decimal of a sum.
 CREATE MACRO _coin_decimal(value) AS
     value::DECIMAL(27, 15);
+
+-- The hint is for DuckDB's planner.
+CREATE MACRO _coin_as_large(step) AS TABLE
+    FROM query_table(step);

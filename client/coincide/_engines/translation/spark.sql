@@ -56,7 +56,7 @@ CREATE MACRO _coin_running_peak(stepped) AS TABLE
     FROM banded AS t JOIN band_starts AS s ON t.grp IS NOT DISTINCT FROM s.grp AND t.peak_band = s.peak_band;
 
 -- A shuffle needs all lines on one machine.
-CREATE MACRO _coin_by_shuffles(problems, lines, per, reps, seed) AS TABLE
+CREATE MACRO _coin_by_shuffles(problems, lines, per, model) AS TABLE
     FROM query(error('test ''shuffle'' does not run on Spark. Use baseline ''basket_size'', which is the same null.'));
 
 -- As does the C-score.

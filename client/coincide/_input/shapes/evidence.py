@@ -21,6 +21,9 @@ NAMES = {
     "item": re.compile(f"({_ITEM}){_SUFFIX}"),
     "of an item": re.compile(f".*({_ITEM}|description|scientificname).*"),
     "row": re.compile(f"row|\\w*id|index|name|respondent|case|subject|otu|gene|unnamed0|({_BASKET}){_SUFFIX}"),
+    "customer": re.compile(
+        f"(customer|cust|household|hshd|client|shopper|buyer|member|user|patient|loyalty(card)?|kunden?){_SUFFIX}"
+    ),
     "amount": re.compile("quantity|qty|count|abundance|units|presence"),
     "margin": re.compile("(grand|row|column)?(totals?|sum|all)|gesamt(ergebnis)?|summe|totale?(gen[eé]ral)?"),
     "trait": re.compile("lat(itude)?|lon(g|gitude)?|elev(ation)?|alt(itude)?|depth|year|month|date|time(stamp)?"),

@@ -12,6 +12,7 @@ from coincide._input import relabel
 from coincide._input.lines import Lines
 from coincide._input.reading.derived import Step, applied
 from coincide._input.reading.heading import WHOLE_LINES
+from coincide._input.shapes.customers import likely_customer
 from coincide._input.shapes.evidence import columns_of
 from coincide._input.shapes.guess import Odds, Reading, chosen, note_guess, readings
 from coincide._input.shapes.layout import Layout
@@ -44,10 +45,12 @@ def long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
     lines = _shaped(source, complete, roles)
     was_guessed = complete != replace(layout, shape=complete.shape)
     unused = dict.fromkeys(source.columns if complete.field or complete.shape != "lists" else (), "not used")
+    account = unused | dict(lines.account)
     return replace(
         lines,
         facts=_facts(source, complete, roles),
-        account=unused | dict(lines.account),
+        account=account,
+        likely_customer=cache(partial(likely_customer, source, complete, account)),
         require_pairs=cache(partial(_require_pairs, source, complete, roles, lines, was_guessed)),
     )
 

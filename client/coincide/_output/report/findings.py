@@ -33,8 +33,10 @@ class Findings:
     items: pd.DataFrame  # item and n_item, the commonest first
     partners: pd.DataFrame  # rows of coin_partners
     found: dict[str, int]  # how many pairs each relation has
-    by_size: bool
+    baseline: str
     test: str
+    within: tuple[str, ...]
+    customer: str | None
     is_weighted: bool
     across: str | None
     bundles: pd.DataFrame | str  # rows of coin_itemsets
@@ -47,3 +49,7 @@ class Findings:
     @property
     def baskets(self) -> int:
         return sum(count for _, count in self.sizes)
+
+    @property
+    def by_size(self) -> bool:
+        return self.baseline != "independence"

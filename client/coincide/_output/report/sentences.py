@@ -14,6 +14,7 @@ MOST = 8  # findings of a kind
 _TESTS = {
     "fisher": "an exact test",
     "haberman": "Haberman's test",
+    "cmh": "the test of Cochran, Mantel and Haenszel",
     "kish": "Haberman's test on the weighted counts, by Kish's effective size",
 }
 
@@ -50,6 +51,7 @@ def varied(rows: pd.DataFrame, members: Any) -> list[Any]:
 def pair(row: Any, nouns: Nouns) -> tuple[str, str]:
     """Who, and by how much."""
     met = f"Together in {many(row.n_ab, nouns.basket)}" if row.n_ab else "Never together"
+    met += f" of {many(row.n_customers, 'customer')}" if row.n_ab and hasattr(row, "n_customers") else ""
     chance = f"{met}, where chance would give {amount(row.expected)}."
     share = f" Of the {many(row.n_item, nouns.basket)} with the first, {_share(row.share)} have the second."
     return named([row.item, row.partner]), chance + share * bool(row.n_ab)
@@ -74,12 +76,19 @@ def change(row: Any, groups: list[str], nouns: Nouns) -> tuple[str, str]:
 
 def chance(found: Findings) -> str:
     basket, item = found.nouns
+    meaning = f"that one {item} tells nothing about another: each keeps only its popularity."
     if found.by_size:
-        return (
-            f"<b>Chance</b> here means dealing the {item}s out at random, so that each {basket} keeps its size and "
-            f"each {item} its popularity. Large {basket}s alone therefore make no finding."
+        alike = f" among {basket}s of about the same size" * (found.baseline == "size_class")
+        meaning = (
+            f"dealing the {item}s out at random{alike}, so that each {basket} keeps its size and each {item} its "
+            f"popularity. Large {basket}s alone therefore make no finding."
         )
-    return f"<b>Chance</b> here means that one {item} tells nothing about another: each keeps only its popularity."
+    if found.within:
+        columns = escape(" and ".join(found.within))
+        meaning += f" Chance is worked out for each {columns} apart, so differences between those make none."
+    if found.customer:
+        meaning += f" The habit of a few customers ({escape(found.customer)}) does not count as a finding."
+    return f"<b>Chance</b> here means {meaning}"
 
 
 def nothing(found: Findings) -> str:
@@ -99,7 +108,7 @@ def nothing(found: Findings) -> str:
 
 def method(found: Findings) -> list[str]:
     test = _TESTS[found.test]
-    if found.is_weighted and found.test != "kish":
+    if found.is_weighted and found.test not in ("kish", "cmh"):
         test += f" that takes each weight as that many {found.nouns.basket}s"
     baseline = f"a model that allows for {found.nouns.basket} sizes" if found.by_size else "independence"
     across = f" Only {found.nouns.item}s that differ in {escape(found.across)} are paired." if found.across else ""
@@ -109,6 +118,11 @@ def method(found: Findings) -> list[str]:
         f"The lists show the pairs with the most evidence, with no {found.nouns.item} more than twice.",
         "A finding says that things occur together, and not that one causes the other.",
     ]
+    if found.customer:
+        steps.append(
+            f"One customer's {found.nouns.basket}s are alike, so each pair is tested as if there were fewer "
+            f"{found.nouns.basket}s: fewer by the factor by which customers repeat it (its design effect)."
+        )
     if found.least_count:
         steps.append(
             f"A bundle has 3 to 5 {found.nouns.item}s, is in at least "
