@@ -15,7 +15,7 @@ CREATE MACRO _coin_frequent_items(counted, min_item_count, max_items) AS TABLE
     most_frequent AS (FROM ranked WHERE place <= max_items::DOUBLE)
     FROM query_table(
         _coin_require_at_least('min_item_count', min_item_count, 0)
-        || _coin_require_at_least('max_items', coalesce(max_items, 1), 1)
+        || _coin_require_at_least('max_items', coalesce(max_items::VARCHAR, '1'), 1)
         || CASE WHEN max_items IS NULL THEN 'frequent' ELSE 'most_frequent' END
     );
 

@@ -15,6 +15,7 @@ class Model(NamedTuple):
     test: str
     alternative: str
     is_fitted: bool  # whether `expected` is more than the product of the margins
+    is_exact: bool  # whether the test takes the exact law of a table, and so any weights as frequencies
     takes_frequencies: bool  # whether whole weights count as so many baskets
     within: tuple[str, ...] = ()
     customer: str | None = None
@@ -39,11 +40,11 @@ def model_call(macro: str, options: Mapping[str, Any]) -> str:
 
 
 def model_of(macro: str, options: Mapping[str, Any]) -> Model:
-    columns = {"within": tuple(texts(options.get("within")) or ()), "customer": options.get("customer")}
-    return _asked(model_call(macro, options))._replace(**columns)
+    within = tuple(texts(options.get("within")) or ())
+    return _asked(model_call(macro, options))._replace(within=within, customer=options.get("customer"))
 
 
 @lru_cache(256)
 def _asked(model: str) -> Model:
-    fields = "m.baseline, m.test, _coin_alternative(m.test, m.alternative), _coin_is_fitted(m), m.takes_frequencies"
-    return Model(*DuckDB().rows(f"SELECT {fields} FROM (SELECT {model} AS m)")[0])
+    fields = "m.baseline, m.test, _coin_alternative(m.test, m.alternative), _coin_is_fitted(m), _coin_is_exact(m)"
+    return Model(*DuckDB().rows(f"SELECT {fields}, m.takes_frequencies FROM (SELECT {model} AS m)")[0])

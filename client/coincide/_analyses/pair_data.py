@@ -112,7 +112,7 @@ class BasketData:
     def _without_idle_roles(
         self, macro: str, given: Mapping[str, Any], options: Mapping[str, Any], is_test: bool
     ) -> dict[str, Any]:
-        """Without the data's own options that have no bearing on a macro. One that has, and that it lacks, is refused."""
+        """Without the data's own options that have no bearing on a macro. Any other that it lacks is refused."""
         idle = set()
         for name in given.keys() & self.options.keys():
             bears_on, is_taken = ROLES[name].bears_on if name in ROLES else "all", name in defaults(macro)
@@ -166,7 +166,7 @@ class BasketData:
     def caveat(self, options: Mapping[str, Any], macro: str = "coin_pairs") -> str | None:
         (_, given), model, lines = self.lines(options), self.model(macro, options), self.cells(options)
         if given.get("weight"):
-            doubt = macro if model.takes_frequencies else None
+            doubt = macro if model.takes_frequencies or model.is_exact else None
         else:
             doubt = None if given.get("baseline") or model.by_size else "crowding"
         if doubt and (doubt, lines) not in self._caveats:

@@ -24,7 +24,7 @@ _MOST_DRAWS = 1_000_000
 
 
 def _draws(starts: Codes, items: Codes, room: int, seed: int, part: int, reps: int, cuts: Any = ()) -> Iterator[None]:
-    """Shuffle `items` in place, `reps` times. No trade crosses one of the `cuts`, each the first basket of a stratum."""
+    """Shuffle `items` in place, `reps` times. No trade crosses the `cuts`, each the first basket of a stratum."""
     require_within(reps, 0, _MOST_DRAWS, "a number of draws")
     baskets = len(starts) - 1
     cuts = np.asarray(cuts, np.int64)

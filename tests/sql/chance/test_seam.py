@@ -54,3 +54,15 @@ def test_max_pairs_limits_the_partners_that_never_meet(con):
     assert len(con.execute(query.format(1000)).fetchall()) == 32
     with pytest.raises(duckdb.Error, match=r"more than max_pairs\. Lower max_q"):
         con.execute(query.format(30))
+
+
+@pytest.mark.parametrize("macro", ["counts", "pairs", "partners", "affinity"])
+def test_a_number_may_be_given_as_text(con, macro):
+    con.execute("CREATE OR REPLACE TABLE few AS SELECT i // 3 AS basket, i * i % 7 AS item FROM range(90) AS _(i)")
+    options = {"max_items": 3, "min_item_count": 2, "min_count": 1, "max_pairs": 99, "max_basket_size": 5}
+    more = ", max_q := 1" * (macro == "partners")
+    plain, text = (", ".join(f"{name} := {form(value)!r}" for name, value in options.items()) for form in (int, str))
+    found, wanted = (
+        con.sql(f"FROM coin_{macro}('few', {given}{more}) ORDER BY ALL").fetchall() for given in (text, plain)
+    )
+    assert found == wanted != []

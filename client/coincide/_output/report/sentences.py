@@ -15,7 +15,7 @@ _TESTS = {
     "fisher": "an exact test",
     "haberman": "Haberman's test",
     "cmh": "the test of Cochran, Mantel and Haenszel",
-    "kish": "Haberman's test on the weighted counts, by Kish's effective size",
+    "kish": "Haberman's test at Kish's effective sample size",
 }
 
 
