@@ -104,9 +104,11 @@ class _Macro:
 
 
 def _parse(path: Path) -> dict[str, _Macro]:
+    found = _DEFINITION.findall(text := path.read_text(encoding="utf-8"))
+    assert len(found) == text.count("\nCREATE MACRO "), f"{path.name} has a macro without a comment"
     return {
         name: _Macro(name, path.parent.name, "\n".join(line[3:] for line in header.splitlines()), definition)
-        for header, definition, name in _DEFINITION.findall(path.read_text(encoding="utf-8"))
+        for header, definition, name in found
     }
 
 

@@ -35,7 +35,7 @@ CREATE MACRO _coin_size_fit(lines, per, model) AS TABLE
     FROM item_counts AS i
     JOIN fitted AS f ON _coin_same_group(per, i.grp, f.grp) AND i.stratum = f.stratum AND i.n_item = (f.part).n_item;
 
--- A row for each of the `keyed` pairs in each stratum of its rarer item: the mean count there, and whether it `is_free`.
+-- A row for each of the `keyed` pairs in each stratum of its first item: the mean count there, and whether it `is_free`.
 -- An item of a later block is only in baskets that hold all the items of earlier ones.
 CREATE MACRO _coin_joint_means(keyed, parts) AS TABLE
     WITH formulas AS (
@@ -45,17 +45,17 @@ CREATE MACRO _coin_joint_means(keyed, parts) AS TABLE
             ELSE a.forced + (a.weight * b.fitted - b.weight * a.fitted) / (a.weight - b.weight)
         END AS formula
         FROM query_table(keyed) AS k
-        LEFT JOIN query_table(parts) AS a ON k.grp IS NOT DISTINCT FROM a.grp AND k.id_rarer = a.id
+        LEFT JOIN query_table(parts) AS a ON k.grp IS NOT DISTINCT FROM a.grp AND k.id_a = a.id
         LEFT JOIN query_table(parts) AS b
-            ON k.grp IS NOT DISTINCT FROM b.grp AND k.id_commoner = b.id AND a.stratum = b.stratum
+            ON k.grp IS NOT DISTINCT FROM b.grp AND k.id_b = b.id AND a.stratum = b.stratum
     )
     SELECT *, CASE WHEN is_free THEN formula ELSE round(formula) END AS mean FROM formulas;
 
 -- Chance where each basket keeps its size, in one stratum. Items with the same count are then alike.
 CREATE MACRO _coin_by_size(problems, fit) AS TABLE
-    WITH by_counts AS (SELECT *, n_rarer AS id_rarer, n_commoner AS id_commoner FROM query_table(problems)),
+    WITH by_counts AS (SELECT *, n_rarer AS id_a, n_commoner AS id_b FROM query_table(problems)),
     kinds AS MATERIALIZED (SELECT DISTINCT * EXCLUDE (item), n_item AS id FROM query_table(fit))
-    SELECT * EXCLUDE (id_rarer, id_commoner, is_free, formula, mean), coalesce(mean, 0) AS expected,
+    SELECT * EXCLUDE (id_a, id_b, is_free, formula, mean), coalesce(mean, 0) AS expected,
         coalesce(is_free, false) AS can_vary
     FROM _coin_joint_means('by_counts', 'kinds');
 
@@ -66,13 +66,5 @@ CREATE MACRO _coin_by_size_strata(problems, fit, per) AS TABLE
         SELECT f.*, i.code AS id
         FROM query_table(fit) AS f JOIN ids AS i ON _coin_same_group(per, f.grp, i.grp) AND f.item = i.name
     ),
-    keyed AS MATERIALIZED (FROM _coin_keyed(problems, 'ids')),
-    asked AS (SELECT grp, id_rarer, id_commoner FROM _coin_as_large('keyed') WHERE NOT is_mirror),
-    sums AS (
-        SELECT id_rarer, id_commoner, _coin_steady_sum(mean) AS expected, bool_or(is_free) AS can_vary
-        FROM _coin_joint_means('asked', 'parts')
-        GROUP BY id_rarer, id_commoner
-    )
-    SELECT k.* EXCLUDE (id_rarer, id_commoner), coalesce(s.expected, 0) AS expected,
-        coalesce(s.can_vary, false) AS can_vary
-    FROM keyed AS k LEFT JOIN sums AS s ON k.id_rarer = s.id_rarer AND k.id_commoner = s.id_commoner;
+    keyed AS MATERIALIZED (FROM _coin_keyed(problems, 'ids'))
+    SELECT * EXCLUDE (id_a, id_b) FROM _coin_size_sums('keyed', 'parts');

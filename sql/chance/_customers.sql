@@ -16,19 +16,49 @@ CREATE MACRO _coin_basket_customers(lines) AS TABLE
 CREATE MACRO _coin_spread(x, squares, products, shares) AS
     CASE WHEN x > 0 THEN squares / x - 2 * products + x * shares ELSE 0 END;
 
--- A row for each of the `asked` pairs that meet: its customers, and the sums of _coin_spread. `cells` has a row for each
--- item of each basket, with the `mass` of its customer.
-CREATE MACRO _coin_customer_sums(cells, asked) AS TABLE
+-- A row for each of the `asked` pairs that meet: its customers, and the sums of _coin_spread. `cells` has a row for
+-- each item of each basket, and `trips` one for each basket, with the `mass` of its customer.
+CREATE MACRO _coin_joined_customer_sums(cells, trips, asked) AS TABLE
     WITH by_customer AS (
-        SELECT a.id AS id_a, b.id AS id_b, sum(a.weight) AS x, min(a.mass) AS mass
+        SELECT a.id AS id_a, b.id AS id_b, sum(t.weight) AS x, min(t.mass) AS mass
         FROM query_table(cells) AS a
+        JOIN query_table(trips) AS t ON a.block = t.block
         JOIN query_table(cells) AS b ON a.block = b.block AND a.id < b.id
         SEMI JOIN query_table(asked) AS p ON a.id = p.id_a AND b.id = p.id_b
-        GROUP BY a.id, b.id, a.customer
+        GROUP BY a.id, b.id, t.customer
     )
     SELECT id_a, id_b, count(*) AS n_customers, sum(x * x) AS squares, sum(x * mass) AS products
     FROM by_customer
     GROUP BY id_a, id_b;
+
+-- The same by a kernel, which may give other pairs too. It cannot spill, so it runs only if the cells fit in memory.
+CREATE MACRO _coin_customer_sums(cells, trips, asked) AS TABLE
+    WITH room AS MATERIALIZED (
+        SELECT count(*) < 4e8 AND 40 * count(*) < _coin_memory_limit() / 2 AS is_enough FROM query_table(cells)
+    ),
+    every_trip AS (
+        SELECT list(block) AS blocks, list(customer) AS customers, list(weight) AS weights, list(mass) AS masses
+        FROM query_table(trips)
+    ),
+    every_cell AS (
+        SELECT list(block) AS blocks, list(id) AS ids FROM query_table(cells) WHERE (SELECT is_enough FROM room)
+    ),
+    planned AS MATERIALIZED (
+        SELECT _coin_udf_plan_customers(
+            c.blocks, c.ids, t.blocks, t.customers, t.weights, t.masses, _coin_part_count()
+        ) AS ticket
+        FROM every_cell AS c, every_trip AS t
+    ),
+    parts AS (
+        SELECT unnest(_coin_udf_customer_sums(
+            (SELECT ticket FROM planned), (SELECT min(n_ab) * (1 - 1e-9) FROM query_table(asked)), part
+        )) AS pair
+        FROM _coin_parts_of_work(_coin_part_count())
+    ),
+    many_cells AS MATERIALIZED (FROM query_table(cells) WHERE NOT (SELECT is_enough FROM room))
+    SELECT pair.id_a, pair.id_b, pair.n_customers::BIGINT AS n_customers, pair.squares, pair.products FROM parts
+    UNION ALL
+    FROM _coin_joined_customer_sums('many_cells', trips, asked);
 
 -- Adds n_customers, and widens the design effect for baskets that share a customer. The spread of n_ab catches a pair
 -- that a few customers repeat. The other term catches items with separate followings, which would else look apart.
@@ -57,14 +87,20 @@ CREATE MACRO _coin_by_customers(problems, lines, per) AS TABLE
         FROM shoppers
         GROUP BY grp
     ),
+    weighed_trips AS MATERIALIZED (
+        SELECT t.*, s.pair_mass AS mass FROM trips AS t JOIN shoppers AS s ON t.customer = s.customer
+    ),
     trip_cells AS MATERIALIZED (
-        SELECT t.block, i.code AS id, t.customer, t.weight, s.line_mass, s.pair_mass AS mass
+        SELECT t.block, i.code AS id, t.customer, t.weight
         FROM bought AS c
         JOIN ids AS i ON _coin_same_group(per, c.grp, i.grp) AND c.item = i.name
         JOIN trips AS t ON _coin_same_group(per, c.grp, t.grp) AND c.basket = t.basket
-        JOIN shoppers AS s ON t.customer = s.customer
     ),
-    purchases AS (SELECT id, sum(weight) AS x, min(line_mass) AS mass FROM trip_cells GROUP BY id, customer),
+    purchases AS (
+        SELECT p.id, p.x, s.line_mass AS mass
+        FROM (SELECT id, customer, sum(weight) AS x FROM trip_cells GROUP BY id, customer) AS p
+        JOIN shoppers AS s ON p.customer = s.customer
+    ),
     followings AS MATERIALIZED (
         SELECT p.id, sum(p.x) AS x,
             _coin_spread(sum(p.x), sum(p.x * p.x), sum(p.x * p.mass) / min(m.lines), min(m.line_shares)) AS spread
@@ -75,15 +111,15 @@ CREATE MACRO _coin_by_customers(problems, lines, per) AS TABLE
     ),
     keyed AS MATERIALIZED (FROM _coin_keyed(problems, 'ids')),
     asked AS MATERIALIZED (
-        SELECT least(id_rarer, id_commoner) AS id_a, greatest(id_rarer, id_commoner) AS id_b, n_ab
-        FROM keyed
-        WHERE n_ab > 0 AND NOT is_mirror
+        SELECT least(k.id_a, k.id_b) AS id_a, greatest(k.id_a, k.id_b) AS id_b, k.n_ab
+        FROM keyed AS k
+        WHERE k.n_ab > 0 AND NOT k.is_mirror
     ),
     asked_ids AS (SELECT id_a AS id FROM asked UNION SELECT id_b FROM asked),
-    asked_cells AS MATERIALIZED (SELECT c.* FROM trip_cells AS c SEMI JOIN asked_ids AS i ON c.id = i.id),
-    sums AS (FROM _coin_customer_sums('asked_cells', 'asked'))
+    asked_cells AS MATERIALIZED (SELECT c.block, c.id FROM trip_cells AS c SEMI JOIN asked_ids AS i ON c.id = i.id),
+    sums AS (FROM _coin_customer_sums('asked_cells', 'weighed_trips', 'asked'))
     -- Rounded, so that the order in which fractions were summed does not show.
-    SELECT k.* EXCLUDE (id_rarer, id_commoner), coalesce(s.n_customers, 0) AS n_customers,
+    SELECT k.* EXCLUDE (id_a, id_b), coalesce(s.n_customers, 0) AS n_customers,
         k.weight_effect * round(greatest(
             1,
             _coin_spread(k.n_ab::DOUBLE, s.squares, s.products / nullif(m.pairs, 0), m.pair_shares) / k.weight_effect,
@@ -92,10 +128,10 @@ CREATE MACRO _coin_by_customers(problems, lines, per) AS TABLE
         ), 11) AS design_effect
     FROM keyed AS k
     LEFT JOIN masses AS m ON k.grp IS NOT DISTINCT FROM m.grp
-    LEFT JOIN followings AS a ON k.id_rarer = a.id
-    LEFT JOIN followings AS b ON k.id_commoner = b.id
+    LEFT JOIN followings AS a ON k.id_a = a.id
+    LEFT JOIN followings AS b ON k.id_b = b.id
     LEFT JOIN sums AS s
-        ON least(k.id_rarer, k.id_commoner) = s.id_a AND greatest(k.id_rarer, k.id_commoner) = s.id_b AND k.n_ab > 0;
+        ON least(k.id_a, k.id_b) = s.id_a AND greatest(k.id_a, k.id_b) = s.id_b AND k.n_ab > 0;
 
 -- One row: whether each basket has one value as its customer, and some customer has several baskets.
 CREATE MACRO _coin_has_customers(lines) AS TABLE

@@ -58,11 +58,9 @@ CREATE MACRO _coin_tables_by_stratum(by_stratum, wanted, model, min_count) AS TA
     ) AS t
     JOIN wholes AS w ON t.grp = w.grp;
 
--- `problems` with the numbers that `ids` gives their items: the rarer one's, and the commoner one's.
+-- `problems` with the numbers that `ids` gives their items, as id_a and id_b.
 CREATE MACRO _coin_keyed(problems, ids) AS TABLE
-    SELECT p.*,
-        CASE WHEN p.n_a < p.n_b OR (p.n_a = p.n_b AND a.code < b.code) THEN a.code ELSE b.code END AS id_rarer,
-        CASE WHEN p.n_a < p.n_b OR (p.n_a = p.n_b AND a.code < b.code) THEN b.code ELSE a.code END AS id_commoner
+    SELECT p.*, a.code AS id_a, b.code AS id_b
     FROM query_table(problems) AS p
     LEFT JOIN query_table(ids) AS a ON p.grp IS NOT DISTINCT FROM a.grp AND p.item_a = a.name
     LEFT JOIN query_table(ids) AS b ON p.grp IS NOT DISTINCT FROM b.grp AND p.item_b = b.name;

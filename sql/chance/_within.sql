@@ -20,47 +20,48 @@ CREATE MACRO _coin_stratum_fit(lines, per, model) AS TABLE
     JOIN query_table(CASE WHEN _coin_is_sampled(model) THEN 'sampled' ELSE 'unweighted' END) AS s ON i.grp = s.grp
     WHERE s.n > 0;
 
--- Chance where the baskets of a stratum are alike. It adds the `variance` of the count: the sum of the strata's
--- hypergeometric ones, each at the effective size that its weights leave it.
---
--- Both sums are dot products over the strata. Only where items are not observed does a pair need tables of its own.
+-- The variance of a pair's count in a stratum of n is this `scale` times each item's `split`. It is the hypergeometric
+-- one, at the effective size that the `effect` of its weights leaves the stratum.
+CREATE MACRO _coin_variance_scale(n, effect) AS
+    CASE WHEN n > effect THEN 1 / (n * n * (n / effect - 1)) ELSE 0 END;
+
+-- The baskets with an item, times those without it.
+CREATE MACRO _coin_item_split(n_item, n) AS
+    n_item * (n - n_item);
+
+-- Chance where the baskets of a stratum are alike. It adds the `variance` of the count, summed over the strata.
+-- Only where items are not observed does a pair need tables of its own.
 CREATE MACRO _coin_by_strata(problems, lines, fit, per, model) AS TABLE
     WITH ids AS MATERIALIZED (FROM _coin_item_codes(fit)),
     parts AS MATERIALIZED (
-        SELECT i.code AS id, f.stratum, f.n_item, f.n, f.effect
+        SELECT i.code AS id, f.stratum, f.n_item, f.n, f.effect, _coin_item_split(f.n_item, f.n) AS split,
+            _coin_variance_scale(f.n, f.effect)::DOUBLE AS scale
         FROM query_table(fit) AS f JOIN ids AS i ON _coin_same_group(per, f.grp, i.grp) AND f.item = i.name
     ),
-    keyed AS MATERIALIZED (FROM _coin_keyed(problems, 'ids')),
-    stratum_gaps AS (FROM _coin_gaps(lines)),
-    gappy_pairs AS (FROM keyed WHERE NOT is_mirror AND (SELECT any_gap FROM stratum_gaps)),
+    stratum_gaps AS MATERIALIZED (FROM _coin_gaps(lines)),
+    keyed AS MATERIALIZED (FROM _coin_keyed(problems, 'ids') WHERE NOT (SELECT any_gap FROM stratum_gaps)),
+    gappy_pairs AS MATERIALIZED (FROM query_table(problems) WHERE (SELECT any_gap FROM stratum_gaps)),
     lines_with_gaps AS (FROM query_table(lines) WHERE (SELECT any_gap FROM stratum_gaps)),
     gappy_strata AS MATERIALIZED (FROM _coin_lines_by_stratum('lines_with_gaps', per)),
     effects AS (SELECT stratum, min(effect) AS effect FROM parts GROUP BY stratum),
-    terms AS (
-        -- Outer joins, since the planner would else be free to pair all items of each stratum first.
-        SELECT k.id_rarer, k.id_commoner, a.n_item AS n_a, b.n_item AS n_b, a.n, a.effect
-        FROM _coin_as_large('keyed') AS k
-        LEFT JOIN parts AS a ON k.id_rarer = a.id
-        LEFT JOIN parts AS b ON k.id_commoner = b.id AND a.stratum = b.stratum
-        WHERE NOT k.is_mirror AND NOT (SELECT any_gap FROM stratum_gaps)
-        UNION ALL
-        SELECT k.id_rarer, k.id_commoner, t.n_a, t.n_b, t.n, e.effect
-        FROM _coin_tables_by_stratum('gappy_strata', 'gappy_pairs', model, min_count := 0) AS t
-        JOIN gappy_pairs AS k ON _coin_same_group(per, t.whole, k.grp) AND t.item_a = least(k.item_a, k.item_b)
-            AND t.item_b = greatest(k.item_a, k.item_b)
-        JOIN effects AS e ON t.grp = e.stratum
-    ),
-    sums AS (
-        SELECT id_rarer, id_commoner, _coin_steady_sum(n_a * n_b / nullif(n, 0)) AS expected,
+    gappy_sums AS (
+        SELECT t.whole, t.item_a, t.item_b, _coin_steady_sum(t.n_a * t.n_b / nullif(t.n, 0)) AS expected,
             _coin_steady_sum(
-                CASE WHEN n > effect THEN n_a * n_b * (n - n_a) * (n - n_b) / (n * n * (n / effect - 1)) END
+                _coin_item_split(t.n_a, t.n) * _coin_item_split(t.n_b, t.n) * _coin_variance_scale(t.n, e.effect)
             ) AS variance
-        FROM terms
-        GROUP BY id_rarer, id_commoner
+        FROM _coin_tables_by_stratum('gappy_strata', 'gappy_pairs', model, min_count := 0) AS t
+        JOIN effects AS e ON t.grp = e.stratum
+        GROUP BY t.whole, t.item_a, t.item_b
+    ),
+    either AS (
+        SELECT * EXCLUDE (id_a, id_b) FROM _coin_plain_sums('keyed', 'parts')
+        UNION ALL
+        SELECT p.*, coalesce(s.expected, 0), coalesce(s.variance, 0)
+        FROM gappy_pairs AS p
+        LEFT JOIN gappy_sums AS s ON p.grp IS NOT DISTINCT FROM s.whole AND least(p.item_a, p.item_b) = s.item_a
+            AND greatest(p.item_a, p.item_b) = s.item_b
     )
-    SELECT k.* EXCLUDE (id_rarer, id_commoner), coalesce(s.expected, 0) AS expected,
-        coalesce(s.variance > 0, false) AS can_vary, s.variance
-    FROM keyed AS k LEFT JOIN sums AS s ON k.id_rarer = s.id_rarer AND k.id_commoner = s.id_commoner;
+    SELECT *, variance > 0 AS can_vary FROM either;
 
 -- The exact tests take the law of the pooled table. Where strata are thin, as in a matched design, its variance can be
 -- half the true one, and the design effect makes up for that.

@@ -9,7 +9,3 @@ CREATE MACRO _coin_parts_of_work(parts) AS TABLE
 -- How many parts a kernel's work is cut into. No result depends on it.
 CREATE MACRO _coin_part_count() AS
     4 * system.main.current_setting('threads')::BIGINT;
-
--- The rows of a step, with a large estimate of their number, so that a join builds its hash table on the other side.
-CREATE MACRO _coin_as_large(step) AS TABLE
-    FROM query_table(step) UNION ALL (SELECT s.* FROM query_table(step) AS s, range(10000000) LIMIT (SELECT 0));

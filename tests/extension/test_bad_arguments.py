@@ -25,6 +25,11 @@ SOUND = {
     "pack": PACK,
     "plan_pairs": [*CELLS, [3], 8],
     "count_pairs": ["plan_pairs", 1, 0],
+    "plan_profiles": [[0, 0, 1], [5, 7, 7], [[2, 3, 1], [4, 5, 5], [4, 6, 4], [0.1, 0.2, 0.2]], 1],
+    "plain_sums": ["plan_profiles", 0, 1],
+    "size_sums": ["size_profiles", 0, 1],
+    "plan_customers": [*CELLS, list(range(max(CELLS[0]) + 1)), *[[1] * (max(CELLS[0]) + 1)] * 3, 1],
+    "customer_sums": ["plan_customers", 1, 0],
     "item_counts": ["blob"],
     "plan": [*SEARCHED, 2],
     "least_count": [*SEARCHED, 1, 9, 5],
@@ -56,7 +61,9 @@ def sound(con, name):
         kind[0] if isinstance(kind, tuple) else plain[kind][place % 8]
         for place, kind in enumerate(NAMED[name].arguments)
     ]
-    makers = {"blob": "pack", "plan": "plan", "plan_pairs": "plan_pairs"}
+    if values[0] == "size_profiles":
+        return [called(con, "plan_profiles", [[0, 1], [7, 7], [[2, 3]] * 7, 1]), *values[1:]]
+    makers = {"blob": "pack", **{plan: plan for plan in NAMED if plan.startswith("plan")}}
     return [called(con, makers[v], sound(con, makers[v])) if str(v) in makers else v for v in values]
 
 

@@ -34,12 +34,14 @@ def leave(value: Any, uses: int) -> int:
         for ticket, entry in list(_ENTRIES.items()):
             if not entry.running and time.monotonic() - entry.touched > _PATIENCE:
                 _ENTRIES.pop(ticket, None)
-        _ENTRIES[ticket := secrets.randbits(62)] = _Entry(value, current().token, uses)
+        ticket = secrets.randbits(62)
+        if uses > 0:
+            _ENTRIES[ticket] = _Entry(value, current().token, uses)
     return ticket
 
 
 @contextmanager
-def taken(ticket: int, kind: type[_T]) -> Iterator[_T]:
+def taken(ticket: int, kind: type[_T], uses: int = 1) -> Iterator[_T]:
     with _LOCK:
         if not (entry := _ENTRIES.get(ticket)) or not isinstance(entry.value, kind):
             raise TimeoutError("This query was interrupted, or left waiting for too long. Run it again.")
@@ -48,8 +50,8 @@ def taken(ticket: int, kind: type[_T]) -> Iterator[_T]:
         yield entry.value
     finally:
         with _LOCK:
-            entry.uses, entry.running, entry.touched = entry.uses - 1, entry.running - 1, time.monotonic()
-            if not entry.uses:
+            entry.uses, entry.running, entry.touched = entry.uses - uses, entry.running - 1, time.monotonic()
+            if entry.uses <= 0:
                 _ENTRIES.pop(ticket, None)
 
 

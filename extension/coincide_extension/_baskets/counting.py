@@ -19,7 +19,7 @@ from coincide_extension._baskets.packed import gathered, tidy, transposed
 _AHEAD = 8  # baskets
 
 
-class _Cells(NamedTuple):
+class Cells(NamedTuple):
     starts: Codes
     items: Codes  # rising within a basket
     item_starts: Codes
@@ -27,12 +27,12 @@ class _Cells(NamedTuple):
 
 
 class _Job(NamedTuple):
-    cells: _Cells
+    cells: Cells
     shares: list[Integers]  # the first items of each part
 
 
-def plan(baskets: Lists, items: Lists, seconds: Lists, parts: Integers) -> Integers:
-    """For one row of cells, the ticket that `count` takes. The `seconds` are items that come first in no pair."""
+def shared_out(baskets: Lists, items: Lists, seconds: Codes, parts: Integers) -> tuple[Cells, list[Integers]]:
+    """One row of cells, and the first items of each part. The `seconds` are items that come first in no pair."""
     require_one_row(parts)
     require_same_length(baskets[1], items[1])
     require_within(parts, 1, MOST_PARTS, "a number of parts")
@@ -40,15 +40,19 @@ def plan(baskets: Lists, items: Lists, seconds: Lists, parts: Integers) -> Integ
         require_within(codes, 0, MOST_CODES, "codes")
     starts, members = gathered(baskets[1], items[1], baskets[1].max() + 1)
     members = members[: tidy(starts, members)]
-    cells = _Cells(starts, members, *transposed(starts, members, members.max() + 1))
-    firsts = np.setdiff1d(np.flatnonzero(np.diff(cells.item_starts)), seconds[1], assume_unique=True)
-    shares = [firsts[part :: parts[0]].copy() for part in range(parts[0])]
-    return np.array([leave(_Job(cells, shares), parts[0])], np.int64)
+    cells = Cells(starts, members, *transposed(starts, members, members.max() + 1))
+    firsts = np.setdiff1d(np.flatnonzero(np.diff(cells.item_starts)), seconds, assume_unique=True)
+    return cells, [firsts[part :: parts[0]].copy() for part in range(parts[0])]
+
+
+def plan(baskets: Lists, items: Lists, seconds: Lists, parts: Integers) -> Integers:
+    """The ticket that `count` takes."""
+    return np.array([leave(_Job(*shared_out(baskets, items, seconds[1], parts)), parts[0])], np.int64)
 
 
 @long_kernel
 def _count(
-    stop: Stop, cells: _Cells, firsts: Integers, least: int, tally: Codes, seen: Codes, out: Codes
+    stop: Stop, cells: Cells, firsts: Integers, least: int, tally: Codes, seen: Codes, out: Codes
 ) -> tuple[int, int]:
     """Go on until `out` may be too short. Gives how many items are done, and the pairs written."""
     starts, items, item_starts, baskets = cells

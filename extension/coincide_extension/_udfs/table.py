@@ -8,6 +8,7 @@ _COUNTS = (_REAL,) * 4
 _ENDS = {"low": _REAL, "high": _REAL}
 _SET = {"codes": "INTEGER[]", "n_set": "BIGINT"}
 _SEARCHED = ("BLOB", "BIGINT[]", "BOOLEAN[]")  # the baskets; each item's least count, and whether it is a root
+_PROFILED = ("BIGINT", "INTEGER", "INTEGER")  # a ticket, and two items
 _LATTICE = ("INTEGER[][]", "BIGINT[]", "BIGINT[]")  # every frequent set, its count, and the n of each item's group
 
 UDFS = (
@@ -41,6 +42,23 @@ UDFS = (
         ("BIGINT",) * 3,
         [dict.fromkeys(["id_a", "id_b", "n_ab"], "INTEGER")],
         "_baskets.counting.count",
+    ),
+    Udf(
+        "_coin_udf_plan_profiles", ("INTEGER[]", "BIGINT[]", "DOUBLE[][]", "BIGINT"), "BIGINT", "_chance.profiles.plan"
+    ),
+    Udf("_coin_udf_size_sums", _PROFILED, {"expected": _REAL, "free": _REAL}, "_chance.profiles.size_sums"),
+    Udf("_coin_udf_plain_sums", _PROFILED, {"expected": _REAL, "variance": _REAL}, "_chance.profiles.plain_sums"),
+    Udf(
+        "_coin_udf_plan_customers",
+        (*["INTEGER[]"] * 4, *["DOUBLE[]"] * 2, "BIGINT"),
+        "BIGINT",
+        "_chance.customers.plan",
+    ),
+    Udf(
+        "_coin_udf_customer_sums",
+        ("BIGINT", _REAL, "BIGINT"),
+        [{**dict.fromkeys(["id_a", "id_b", "n_customers"], "INTEGER"), "squares": _REAL, "products": _REAL}],
+        "_chance.customers.tally",
     ),
     Udf("_coin_udf_item_counts", ("BLOB",), [{"code": "INTEGER", "n_item": "BIGINT"}], "_baskets.packed.item_counts"),
     Udf("_coin_udf_plan", (*_SEARCHED, "BIGINT"), "BIGINT", "_sets.itemsets.plan"),

@@ -44,6 +44,14 @@ CREATE MACRO _coin_weight_bound() AS
 CREATE MACRO _coin_decimal(value) AS
     value::DECIMAL(27, 15);
 
--- The hint is for DuckDB's planner.
-CREATE MACRO _coin_as_large(step) AS TABLE
-    FROM query_table(step);
+-- Only DuckDB's kernels can leave values for one another, so the joins that define these sums stand in.
+CREATE MACRO _coin_size_sums(keyed, parts) AS TABLE
+    FROM _coin_joined_size_sums(keyed, parts);
+
+-- Likewise.
+CREATE MACRO _coin_plain_sums(keyed, parts) AS TABLE
+    FROM _coin_joined_plain_sums(keyed, parts);
+
+-- Likewise.
+CREATE MACRO _coin_customer_sums(cells, trips, asked) AS TABLE
+    FROM _coin_joined_customer_sums(cells, trips, asked);
