@@ -17,6 +17,7 @@ SUITES = [
     "startup",
     "viewer",
     "events",
+    "seasons",
     "reading",
     "server",
     "spark",

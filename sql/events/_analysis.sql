@@ -67,8 +67,8 @@ CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
     LEFT JOIN unseen AS h ON e.grp IS NOT DISTINCT FROM h.grp AND _coin_word(e.position) = h.word
     WHERE (coalesce(h.holes, 0) & _coin_bit(e.position)) = 0;
 
--- From a user's rows to the step named `wanted`: 'tested', 'marked_events' or 'traits'. Only the steps that lead to it
--- are bound. With `series_b`, that series is the only cause, and the focus the only other series.
+-- From a user's rows to the step named `wanted`: 'tested', 'marked_events', 'traits' or 'cycles'. Only the steps that
+-- lead to it are bound. With `series_b`, that series is the only cause, and the focus the only other series.
 --
 -- Series:
 --   span START END: The observed time, if rows are events; else their range.
@@ -84,11 +84,12 @@ CREATE MACRO _coin_marked_events(effects, causes, windows, holes, per) AS TABLE
 --   focus NAME: Only the pairs whose series A is this one. May be repeated.
 -- Statistics:
 --   test NAME: poisson, shuffle or waiting_time.
+--   season CYCLE: Give each month, weekday or hour its own rate; or, with numbers for times, each of so many steps.
 --   reps N: How many surrogates the shuffle and waiting_time tests draw.
 --   seed N: The same seed gives the same random results.
 CREATE MACRO _coin_event_analysis(
     wanted, source, series, "time", event, span, step, tolerance, lag, centered, given, given_tolerance, given_lag, per,
-    focus := NULL, series_b := NULL, test := 'poisson', reps := 1, seed := 0
+    focus := NULL, series_b := NULL, test := 'poisson', reps := 1, seed := 0, season := NULL
 ) AS TABLE
     WITH timed_rows AS MATERIALIZED (
         FROM _coin_timed_rows(source, series := series, "time" := "time", event := event, per := per)
@@ -156,17 +157,29 @@ CREATE MACRO _coin_event_analysis(
         FROM _coin_counted_pairs('numbered_series', 'effects', 'causes', 'windows', 'all_words', 'holes', per := per)
     ),
     by_formula AS (FROM _coin_poisson_tests('counted')),
+    seasons AS (FROM _coin_seasons('axis', season := season, stepped := event IS NOT NULL)),
+    by_season AS (FROM _coin_seasonal_tests('counted', 'effects', 'causes', 'all_words', 'seasons')),
     by_surrogates AS (
         FROM _coin_surrogate_tests(
-            'counted', 'effects', 'causes', 'all_words', test := test, reps := reps, seed := seed
+            'counted', 'effects', 'causes', 'all_words', 'seasons', test := test, reps := reps, seed := seed
         )
     ),
-    tested AS (FROM query_table(CASE WHEN test = 'poisson' THEN 'by_formula' ELSE 'by_surrogates' END)),
+    tested AS (
+        FROM query_table(
+            CASE WHEN test <> 'poisson' THEN 'by_surrogates' WHEN season IS NULL THEN 'by_formula' ELSE 'by_season' END
+        )
+    ),
     marked_events AS (FROM _coin_marked_events('effects', 'causes', 'windows', 'holes', per := per)),
-    traits AS (FROM _coin_series_traits('all_events', 'numbered_series', 'all_words', 'windows'))
+    traits AS (FROM _coin_series_traits('all_events', 'numbered_series', 'all_words', 'windows')),
+    cycles AS (
+        SELECT t.*, c.cycle
+        FROM traits AS t
+        LEFT JOIN _coin_clear_cycles('all_events', 'steps', 'windows', per := per, stepped := event IS NOT NULL) AS c
+            ON t.id = c.id
+    )
     FROM query_table(
         _coin_require_window(
             event := event, span := span, step := step, tolerance := tolerance, lag := lag, centered := centered,
             given_tolerance := given_tolerance, given_lag := given_lag
-        ) || wanted
+        ) || _coin_require_season(season) || wanted
     );

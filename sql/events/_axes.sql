@@ -78,6 +78,7 @@ CREATE MACRO _coin_event_axis(ticks, grids, per, span, step, tolerance) AS TABLE
         FROM spans AS s LEFT JOIN query_table(grids) AS g ON s.grp IS NOT DISTINCT FROM g.grp AND g.pitch >= s.finest
     )
     SELECT t.grp, t.moment, t.unit, t.scale, 1 AS stride, s.pitch, s.play, s.strays, s.anchor, s.first_point,
+        s.origin,
         CASE WHEN s.pitch IS NULL THEN s.step_length ELSE 1 END AS step_length,
         CASE WHEN t.unit = 'real' THEN 1 ELSE 0 END AS slack,
         coalesce(s.last_point - s.first_point, s.finish - s.origin) AS last,
@@ -125,7 +126,8 @@ CREATE MACRO _coin_in_pitches(length, pitch, play) AS
 -- A row a group. A follows B when `earliest` <= position of A - position of B <= `latest`; `width` is the test's W.
 -- A window that lies between two points of a grid is empty: its width is 0, and `latest` is below `earliest`.
 -- Surrogates fall on whole steps. If the times are finer, and the steps in the window would cover less than it does,
--- theirs needs `widening`. `grain` is the microseconds of a position, if events were found to have times of day.
+-- theirs needs `widening`. `grain` is the microseconds of a position, if events were found to have times of day,
+-- and `pace` those of a step.
 CREATE MACRO _coin_windows(axis, stepped, prefix, tolerance, lag, centered) AS TABLE
     WITH lengths AS (
         SELECT grp, unit, scale, stride, step_length, slack, last, pitch, play, strays,
@@ -157,6 +159,7 @@ CREATE MACRO _coin_windows(axis, stepped, prefix, tolerance, lag, centered) AS T
     )
     SELECT grp, step_length, last, unit, pitch / scale AS found_step, strays,
         CASE WHEN unit = 'microseconds' AND (step_length = 0 OR pitch < 86400e6) THEN coalesce(pitch, 1) END AS grain,
+        coalesce(pitch, stride * step_length) * _coin_tick_length(unit) AS pace,
         coalesce(round(delay / pitch)::BIGINT, delay) AS delay,
         coalesce(first_step, opens) AS earliest, coalesce(last_step, closes) AS latest,
         CASE

@@ -15,36 +15,55 @@ CREATE MACRO _coin_poisson_tests(counted) AS TABLE
         ON y.k = c.k_trigger AND y.n_own = c.n_b AND y.n_other = c.n_a AND y.width = c.width
             AND y.duration = c.duration;
 
--- A row for each multiple of `size` from 0 to below `bound`.
-CREATE MACRO _coin_each_multiple(size, bound) AS
-    unnest(range(0, bound, size));
-
--- Adds p_precursor and p_trigger by surrogates. A pair's repetitions are dealt out in batches of about equal work, so
--- that no call of the kernel runs long. Their random numbers depend only on the seed and the pair's events.
-CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, test, reps, seed) AS TABLE
+-- Adds to `pairs` the lists that a kernel needs: the two series' events and observed steps, and the season.
+CREATE MACRO _coin_listed_pairs(pairs, effects, causes, all_words, seasons) AS TABLE
     WITH effect_lists AS (SELECT id, array_agg(position) AS positions FROM query_table(effects) GROUP BY id),
     cause_lists AS (SELECT id, array_agg(position) AS positions FROM query_table(causes) GROUP BY id),
     word_lists AS (
         SELECT id, _coin_list_by(word, word) AS words, _coin_list_by(observed, word) AS observed
         FROM query_table(all_words)
         GROUP BY id
-    ),
-    sized AS (
-        SELECT *, 1 + 50000 // (n_a + n_b) AS batch FROM query_table(counted) WHERE k_precursor > 0
-    ),
+    )
+    SELECT c.*, a.positions AS events_a, b.positions AS events_b, coalesce(wa.words, []) AS words,
+        coalesce(wa.observed, []) AS observed_a, coalesce(wb.observed, []) AS observed_b,
+        coalesce(s.starts, []) AS starts, coalesce(s.parts, []) AS parts, greatest(c.step_length, 1)::BIGINT AS slot
+    FROM query_table(pairs) AS c
+    JOIN effect_lists AS a ON a.id = c.id_a
+    JOIN cause_lists AS b ON b.id = c.id_b
+    LEFT JOIN word_lists AS wa ON wa.id = c.id_a
+    LEFT JOIN word_lists AS wb ON wb.id = c.id_b
+    LEFT JOIN query_table(seasons) AS s ON c.grp IS NOT DISTINCT FROM s.grp;
+
+-- Adds p_precursor and p_trigger by the Poisson test within a season, where each event has a chance of its own.
+CREATE MACRO _coin_seasonal_tests(counted, effects, causes, all_words, seasons) AS TABLE
+    WITH met AS (FROM query_table(counted) WHERE k_precursor > 0),
+    solved AS MATERIALIZED (
+        SELECT id_a, id_b, _coin_udf_seasonal_p(
+            events_a, events_b, words, observed_a, observed_b, starts, parts, last, slot, earliest - widening, latest,
+            k_precursor, k_trigger
+        ) AS p
+        FROM _coin_listed_pairs('met', effects, causes, all_words, seasons)
+    )
+    SELECT c.*,
+        CASE WHEN least(c.n_a, c.width, c.duration) > 0 THEN coalesce(s.p.precursors, 1) END AS p_precursor,
+        CASE WHEN least(c.n_b, c.width, c.duration) > 0 THEN coalesce(s.p.triggers, 1) END AS p_trigger
+    FROM query_table(counted) AS c LEFT JOIN solved AS s ON c.id_a = s.id_a AND c.id_b = s.id_b;
+
+-- A row for each multiple of `size` from 0 to below `bound`.
+CREATE MACRO _coin_each_multiple(size, bound) AS
+    unnest(range(0, bound, size));
+
+-- Adds p_precursor and p_trigger by surrogates. A pair's repetitions are dealt out in batches of about equal work, so
+-- that no call of the kernel runs long. Their random numbers depend only on the seed and the pair's events.
+CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, seasons, test, reps, seed) AS TABLE
+    WITH sized AS (SELECT *, 1 + 50000 // (n_a + n_b) AS batch FROM query_table(counted) WHERE k_precursor > 0),
     batches AS (SELECT *, _coin_each_multiple(batch, reps::BIGINT) AS first_rep FROM sized),
     outcomes AS MATERIALIZED (
-        SELECT c.id_a, c.id_b, _coin_udf_surrogates(
-            a.positions, b.positions, coalesce(wa.words, []), coalesce(wa.observed, []), coalesce(wb.observed, []),
-            c.last, greatest(c.step_length, 1)::BIGINT, c.earliest - c.widening, c.latest,
-            c.k_precursor, c.k_trigger, test::VARCHAR, seed::BIGINT, c.first_rep,
-            least(c.batch, reps::BIGINT - c.first_rep)
+        SELECT id_a, id_b, _coin_udf_surrogates(
+            events_a, events_b, words, observed_a, observed_b, starts, parts, last, slot, earliest - widening, latest,
+            k_precursor, k_trigger, test::VARCHAR, seed::BIGINT, first_rep, least(batch, reps::BIGINT - first_rep)
         ) AS as_high
-        FROM batches AS c
-        JOIN effect_lists AS a ON a.id = c.id_a
-        JOIN cause_lists AS b ON b.id = c.id_b
-        LEFT JOIN word_lists AS wa ON wa.id = c.id_a
-        LEFT JOIN word_lists AS wb ON wb.id = c.id_b
+        FROM _coin_listed_pairs('batches', effects, causes, all_words, seasons)
     ),
     tallies AS (
         SELECT id_a, id_b, sum(as_high.precursors) AS precursors, sum(as_high.triggers) AS triggers FROM outcomes
@@ -96,7 +115,7 @@ CREATE MACRO _coin_series_traits(events, numbered_series, all_words, windows) AS
         GROUP BY e.id, e.position * w.grain::BIGINT % 86400000000
     ),
     peaks AS (SELECT id, max(n_events) AS at_one_time FROM times_of_day GROUP BY id)
-    SELECT s.grp, s.name, coalesce(x.n_events, 0) AS n_events, x.variation,
+    SELECT s.grp, s.id, s.name, coalesce(x.n_events, 0) AS n_events, x.variation,
         x.n_events * w.width / nullif(coalesce(o.steps, w.last + w.step_length), 0) AS coverage, w.width,
         w.unit, w.found_step, w.strays, p.at_one_time, w.grain / 86400e6 AS even_share
     FROM query_table(numbered_series) AS s

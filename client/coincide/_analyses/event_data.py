@@ -1,5 +1,6 @@
 """Series of events. It builds the queries behind `Events` and the command."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -14,15 +15,20 @@ _MOST_COVERAGE = 0.2
 _MOST_VARIATION = "greatest(1.25, 1 + 4 / sqrt(n_events))"
 # A series keeps a time of day when five of its events have it, and a tenth of them, and four times an even share.
 _KEEPS_A_TIME = "at_one_time >= greatest(5, 0.1 * n_events, 4 * even_share * n_events)"
+# A cycle is shared when two series of a group follow it, and this share of them: among very many, two would by luck.
+_LEAST_SHARING = 0.02
 _TRAITS = (
     f"grp::VARCHAR, name::VARCHAR, variation > {_MOST_VARIATION}, coverage > {_MOST_COVERAGE}, {_KEEPS_A_TIME}, "
-    "width, found_step, unit, strays"
+    "width, found_step, unit, strays, cycle"
 )
 _SECONDS = {"year": 31_556_952, "month": 2_629_746, "day": 86_400, "hour": 3_600, "minute": 60, "second": 1}
 
 
 class _Traits(NamedTuple):
-    """What the notes need to know of a series. `step` is that of the grid that was found, in `unit`."""
+    """What the notes need to know of a series. `step` is that of the grid that was found, in `unit`.
+
+    A series has a row for each cycle that it clearly follows, or else one.
+    """
 
     grp: str | None
     name: str
@@ -33,6 +39,7 @@ class _Traits(NamedTuple):
     step: float | None
     unit: str
     strays: int | None
+    cycle: str | None
 
 
 class EventData:
@@ -50,6 +57,8 @@ class EventData:
 
     def query(self, macro: str, options: Mapping[str, Any]) -> str:
         given = {**options, "focus": texts(options.get("focus"))} if "focus" in options else options
+        if "season" in given:
+            given = {**given, "season": texts(given["season"])}
         named = [*(given.get("focus") or ()), *(given[key] for key in ("series_a", "series_b") if key in given)]
         if named and (missing := set(named) - set(names := self.names())):
             raise unknown("series", min(missing), names)
@@ -76,21 +85,21 @@ class EventData:
             f"SELECT {group} AS grp, series, time, event, {columns} FROM {self._table} WHERE {chosen} ORDER BY time ASC"
         )
 
-    def traits(self, options: Mapping[str, Any]) -> str:
+    def traits(self, options: Mapping[str, Any], wanted: str = "traits") -> str:
         given = {**defaults("coin_eca"), **self.options, **{k: v for k, v in options.items() if v is not None}}
-        chosen = {name: given[name] for name in given.keys() - {"focus", "test"}}
+        chosen = {name: given[name] for name in given.keys() - {"focus", "test", "season"}}
         if isinstance(chosen["lag"], Iterable) and not isinstance(chosen["lag"], str):
             chosen["lag"] = next(iter(chosen["lag"]))  # the traits do not depend on it
-        traits = step("_coin_event_analysis", "traits", "_coin_input", options=chosen)
+        traits = step("_coin_event_analysis", wanted, "_coin_input", options=chosen)
         return f"(WITH _coin_input AS (FROM {self._table}) FROM {traits})"
 
     def doubt(self, options: Mapping[str, Any]) -> None:
         """Say which step the times showed, and when the test does not suit the data."""
         is_poisson = (options.get("test") or "poisson") == "poisson"
-        if not is_poisson and self.options.keys() & {"event", "step"}:
-            return
-        series = [_Traits(*row) for row in self.engine.rows(f"SELECT {_TRAITS} FROM {self.traits(options)}")]
-        _note_step(series)
+        series = [_Traits(*row) for row in self.engine.rows(f"SELECT {_TRAITS} FROM {self.traits(options, 'cycles')}")]
+        if is_poisson or not self.options.keys() & {"event", "step"}:
+            _note_step(series)
+        _note_cycles(series, texts(options.get("season")) or [])
         if is_poisson:
             _doubt_poisson(series)
 
@@ -106,6 +115,18 @@ def _note_step(series: list[_Traits]) -> None:
         warn(
             f"Many events of {some(fixed)} have one time of day, as dates among timestamps do, so they meet more often "
             "than the test expects. Cut all times to dates, or analyse those series apart."
+        )
+
+
+def _note_cycles(series: list[_Traits], allowed_for: list[str]) -> None:
+    sizes = Counter(grp for grp, _ in {(one.grp, one.name) for one in series})
+    following = Counter((one.grp, one.cycle) for one in series if one.cycle and one.cycle not in allowed_for)
+    shared = [one for one in series if following[one.grp, one.cycle] >= max(2, _LEAST_SHARING * sizes[one.grp])]
+    if shared:
+        cycles = sorted({str(one.cycle) for one in shared})
+        warn(
+            f"Events of {some(sorted({one.name for one in shared}))} rise and fall with the {' and the '.join(cycles)}, "
+            f"which alone can make them meet. To allow for that, give `season`: {', '.join([*allowed_for, *cycles])}."
         )
 
 

@@ -112,6 +112,7 @@ def events(
     exclude: Iterable[Any] | None = None,
     names: str | None = None,
     con: DuckDBPyConnection | None = None,
+    quantile_season: str | int | Iterable[str] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Events:
     """Series of events, from a long table or from one with a column a series.
@@ -121,7 +122,7 @@ def events(
     Measurements become events beyond a `quantile` (0.9 for `value`) or a `threshold`; these and `side` may be
     dictionaries by field. With both `series` and `fields`, a series is called "station:field". The one column of
     dates is the time unless told; without any, each row of 0/1 columns is a time step. `data` may also be a
-    dictionary of each series' times.
+    dictionary of each series' times. `quantile_season` takes the quantile in each part of a cycle, such as "month".
     """
     options = {name: value for name, value in locals().items() if name not in ("data", "con", "reading")}
     return Events(open_events(data, con, options, reading))
@@ -134,6 +135,7 @@ def open_events(
     columns = {name: options[name] for name in ("series", "time", "event", "value", "per", "fill_down", "names")}
     columns |= {name: texts(options[name]) for name in ("fields", "ignore", "exclude")}
     cut = {name: options[name] for name in ("quantile", "threshold", "side", "strict")}
+    cut["season"] = texts(options["quantile_season"])
     dataset = open_data(event_table(data, options["time"]), con, **reading)
     lines = dataset.events(EventLayout(**columns, cut=cut))
     axis = {"span": texts(options["span"]), "step": options["step"]}

@@ -190,6 +190,7 @@ class EcaOptions(WindowOptions, total=False):
     seed: int
     focus: Iterable[Any] | None
     adjust: str
+    season: str | int | Iterable[str] | None
 
 
 class EventNetworkOptions(EcaOptions, SelectionOptions, total=False):

@@ -37,6 +37,9 @@ _ESSENTIAL = ("series_a", "series_b", "precursor_rate", "trigger_rate", "q_precu
     "coin_eca",
     shape=FLAGS["node_shape"]._replace(help="The same as --node-shape."),
     threshold=FLAGS["quantile"]._replace(metavar="X", help="Events lie beyond this value. For one field: FIELD=X."),
+    quantile_season=FLAGS["quantile"]._replace(
+        metavar="CYCLE", help="Take the quantile in each part of this cycle, such as month."
+    ),
     output=FLAGS["output"]._replace(
         help="Write a .csv, .parquet, .json, .xlsx or .duckdb file, or the network as .html."
     ),
@@ -49,6 +52,8 @@ def eca(file: File, **options: Any) -> None:
         protect_input(path, file, options["nodes"])
     layout = take(options, _LAYOUT_FLAGS)
     layout.update({name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")})
+    layout["quantile_season"] = split_commas(layout["quantile_season"])
+    options["season"] = split_commas(options["season"])
     if "," in options["lag"]:
         options["lag"] = split_commas([options["lag"]])
     data = open_events(file, None, layout, reading_options(options, flags))

@@ -13,6 +13,7 @@ from coincide._input.shapes.layout import chosen_columns
 from coincide._input.source import Source
 
 _STEPS = {"value": "value", "series": ["series", "grp"]}
+_NO_QUANTILE = "quantile_season needs measurements and a quantile. To allow for a season in the tests, give season."
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class EventLayout:
             raise CoincideError(
                 "A quantile or threshold needs measurements. Name their column with value, or several with fields."
             )
+        if found.is_long and self.cut.get("season"):
+            raise CoincideError(_NO_QUANTILE)
         return found
 
     @property
@@ -124,6 +127,8 @@ def _wide(source: Source, layout: EventLayout) -> Lines:
             else "",
             [],
         ).append(name)
+    if cut.get("season") and not any(alike):
+        raise CoincideError(_NO_QUANTILE)
     parts = [
         f"(WITH steps AS ({_melted(typed, group, series, time, per, bool(value))}) "
         f"SELECT series, time, grp, value AS _coin_value, "

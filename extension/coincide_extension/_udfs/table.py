@@ -10,6 +10,7 @@ _SET = {"codes": "INTEGER[]", "n_set": "BIGINT"}
 _SEARCHED = ("BLOB", "BIGINT[]", "BOOLEAN[]")  # the baskets; each item's least count, and whether it is a root
 _PROFILED = ("BIGINT", "INTEGER", "INTEGER")  # a ticket, and two items
 _LATTICE = ("INTEGER[][]", "BIGINT[]", "BIGINT[]")  # every frequent set, its count, and the n of each item's group
+_EVENT_PAIR = (*["BIGINT[]"] * 6, "INTEGER[]", *["BIGINT"] * 6)  # events, steps and season; window and counts
 
 UDFS = (
     Udf("_coin_udf_exact_log10_p", (*_COUNTS, _REAL, EXACT_TESTS, ALTERNATIVES), _REAL, "_tables.exact_tests.log10_p"),
@@ -95,8 +96,14 @@ UDFS = (
     Udf("_coin_udf_count_interval", (_REAL,) * 5, {**_ENDS, "critical": _REAL}, "_tables.student.count_interval"),
     Udf("_coin_udf_coincidence_p", (_REAL,) * 4, _REAL, "_events.poisson.coincidence_p"),
     Udf(
+        "_coin_udf_seasonal_p",
+        _EVENT_PAIR,
+        {"precursors": _REAL, "triggers": _REAL},
+        "_events.seasonal_poisson.seasonal_p",
+    ),
+    Udf(
         "_coin_udf_surrogates",
-        (*["BIGINT[]"] * 5, *["BIGINT"] * 6, SURROGATE_TESTS, *["BIGINT"] * 3),
+        (*_EVENT_PAIR, SURROGATE_TESTS, *["BIGINT"] * 3),
         {"precursors": "BIGINT", "triggers": "BIGINT"},
         "_events.surrogates.as_high",
     ),

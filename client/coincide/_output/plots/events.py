@@ -62,13 +62,17 @@ def measurements(steps: pd.DataFrame, per: str | None) -> Figure:
     with canvas(9, 0.6 + 1.7 * len(series)) as figure:
         panels = figure.subplots(len(series), sharex=True, squeeze=False)[:, 0]
         for axes, ((group, name), rows) in zip(panels, series, strict=True):
-            events, cut = rows[rows["event"].astype(float) > 0], rows["threshold"].astype(float).max()
+            events, cuts = rows[rows["event"].astype(float) > 0], rows["threshold"].astype(float)
             axes.plot(rows["time"], rows["value"].astype(float), color=GREY, lw=1 if len(rows) < 300 else 0.6)
             axes.plot(events["time"], events["value"].astype(float), "o", color=RED, ms=4 if len(events) < 50 else 2.5)
             axes.vlines(events["time"], 0, 0.06, RED, lw=1, transform=axes.get_xaxis_transform())
             axes.margins(0.01, 0.12)
-            if cut == cut:
-                axes.axhline(cut, color=BLUE, lw=1, ls="--")
-            beyond = f" at or beyond {cut:.4g}" if cut == cut else ""
+            beyond = ""
+            if cuts.nunique() == 1:
+                axes.axhline(cuts.max(), color=BLUE, lw=1, ls="--")
+                beyond = f" at or beyond {cuts.max():.4g}"
+            elif cuts.nunique():
+                axes.step(rows["time"], cuts, where="mid", color=BLUE, lw=1, ls="--")
+                beyond = " at or beyond their season's quantile"
             axes.set_title(f"{f'{group}: ' if per else ''}{name}, with {len(events):,} events{beyond}")
     return figure
