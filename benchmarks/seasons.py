@@ -13,8 +13,8 @@ SEEDS, SERIES, EVENTS, LAG = 10, 10, 150, 3
 REPS = 1999  # one pair among 90 can then reach a q-value of 0.05
 TESTS = ("poisson", "shuffle", "waiting_time")
 DAYS = pd.date_range("2010-01-01", "2019-12-31")
-_YEAR = np.cos(2 * np.pi * (DAYS.dayofyear.to_numpy() - 200) / 365.25)
-_WEEK = np.where(DAYS.dayofweek >= 5, 5.0, 1.0)
+_YEAR = np.cos(2 * np.pi * (DAYS.day_of_year.to_numpy() - 200) / 365.25)
+_WEEK = np.where(DAYS.day_of_week >= 5, 5.0, 1.0)
 _PEAK = 0.01 + np.exp(60 * (_YEAR - 1))
 
 # Each day's relative rate, the days that a spell lasts, the time column, and the season.
@@ -55,7 +55,7 @@ def sample(rates: np.ndarray, spell: int, planted: float) -> pd.DataFrame:
         starts = random.random((SERIES, len(DAYS))) < rates / rates.sum() * EVENTS / spell
         starts[0] |= np.roll(starts[1] & (random.random(len(DAYS)) < planted), LAG)
         series, day = np.nonzero(sum(np.roll(starts, by, axis=1) for by in range(spell)))
-        numbered = 365 * DAYS.year[day] + np.minimum(DAYS.dayofyear[day], 365)
+        numbered = 365 * DAYS.year[day] + np.minimum(DAYS.day_of_year[day], 365)
         frames.append(pd.DataFrame({"trial": seed, "series": series, "time": DAYS[day].date, "day": numbered}))
     return pd.concat(frames)
 

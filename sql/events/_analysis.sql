@@ -28,7 +28,7 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
     sides AS (
         SELECT s.grp, s.id, s.name, s.in_focus, coalesce(e.events, 0) AS as_effect, coalesce(c.events, 0) AS as_cause,
             coalesce(o.steps, w.last + w.step_length) - w.delay AS duration,
-            w.width, w.earliest, w.latest, w.widening, w.last, w.step_length,
+            w.width, w.earliest, w.latest, w.widening, w.last, w.step_length, w.is_finer,
             count(CASE WHEN s.in_focus THEN 1 END) OVER (PARTITION BY s.grp)
                 * (count(*) OVER (PARTITION BY s.grp) - 1) AS family
         FROM query_table(numbered_series) AS s
@@ -42,7 +42,7 @@ CREATE MACRO _coin_counted_pairs(numbered_series, effects, causes, windows, all_
         a.as_effect - coalesce(lost_a.lost, 0) AS n_a, b.as_cause - coalesce(lost_b.lost, 0) AS n_b,
         coalesce(k.k_precursor, 0) AS k_precursor, coalesce(k.k_trigger, 0) AS k_trigger,
         a.duration - coalesce(lost_steps.lost, 0) AS duration,
-        a.width, a.earliest, a.latest, a.widening, a.last, a.step_length, a.family
+        a.width, a.earliest, a.latest, a.widening, a.last, a.step_length, a.is_finer, a.family
     FROM sides AS a
     JOIN sides AS b ON _coin_same_group(per, a.grp, b.grp) AND a.id <> b.id
     LEFT JOIN _coin_coincidences(effects, causes, windows, holes, per := per) AS k ON k.id_a = a.id AND k.id_b = b.id
@@ -153,9 +153,11 @@ CREATE MACRO _coin_event_analysis(
         )
     ),
     causes AS (FROM query_table(CASE WHEN given IS NULL THEN 'all_causes' ELSE 'given_causes' END)),
-    counted AS (
+    counted_pairs AS (
         FROM _coin_counted_pairs('numbered_series', 'effects', 'causes', 'windows', 'all_words', 'holes', per := per)
     ),
+    beats AS (FROM _coin_beats('all_events', 'windows', per := per, sought := event IS NULL AND step IS NULL)),
+    counted AS (FROM _coin_pairs_on_beats('counted_pairs', 'beats')),
     by_formula AS (FROM _coin_poisson_tests('counted')),
     seasons AS (FROM _coin_seasons('axis', season := season, stepped := event IS NOT NULL)),
     by_season AS (FROM _coin_seasonal_tests('counted', 'effects', 'causes', 'all_words', 'seasons')),
@@ -172,8 +174,9 @@ CREATE MACRO _coin_event_analysis(
     marked_events AS (FROM _coin_marked_events('effects', 'causes', 'windows', 'holes', per := per)),
     traits AS (FROM _coin_series_traits('all_events', 'numbered_series', 'all_words', 'windows')),
     cycles AS (
-        SELECT t.*, c.cycle
+        SELECT t.*, c.cycle, b.beat / t.a_second AS beat
         FROM traits AS t
+        LEFT JOIN beats AS b ON t.id = b.id
         LEFT JOIN _coin_clear_cycles('all_events', 'steps', 'windows', per := per, stepped := event IS NOT NULL) AS c
             ON t.id = c.id
     )

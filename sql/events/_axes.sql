@@ -3,7 +3,7 @@
 -- Events on a grid that was found have a stride of 1, for measuring lengths, and `pitch` ticks a position.
 
 -- For time steps: the grid whose stride is `step`, or else the smallest gap between two times. Local days and months
--- are unequal gaps between timestamps, and have the stride of the grid that was found.
+-- are unequal gaps between timestamps, as are rounded fractions, and have the stride of the grid that was found.
 CREATE MACRO _coin_grid_axis(ticks, grids, per, step) AS TABLE
     WITH gaps AS (
         SELECT *, tick - lag(tick) OVER (PARTITION BY grp ORDER BY tick ASC) AS gap FROM query_table(ticks)
@@ -27,7 +27,8 @@ CREATE MACRO _coin_grid_axis(ticks, grids, per, step) AS TABLE
         END AS stride
         FROM extents AS e
         LEFT JOIN query_table(grids) AS g
-            ON e.grp IS NOT DISTINCT FROM g.grp AND e.unit = 'microseconds' AND g.play + g.shift > 0 AND g.strays = 0
+            ON e.grp IS NOT DISTINCT FROM g.grp AND g.strays = 0
+                AND (e.unit = 'microseconds' AND g.play + g.shift > 0 OR e.unit = 'real' AND g.play > 2)
     ),
     scaled AS (
         SELECT t.*, s.stride, s.extent, s.play, s.is_uneven, (t.tick - s.origin) / s.stride AS steps
@@ -127,7 +128,7 @@ CREATE MACRO _coin_in_pitches(length, pitch, play) AS
 -- A window that lies between two points of a grid is empty: its width is 0, and `latest` is below `earliest`.
 -- Surrogates fall on whole steps. If the times are finer, and the steps in the window would cover less than it does,
 -- theirs needs `widening`. `grain` is the microseconds of a position, if events were found to have times of day,
--- and `pace` those of a step.
+-- and `pace` those of a step. `a_second` is in positions, or for numbers, 1 is.
 CREATE MACRO _coin_windows(axis, stepped, prefix, tolerance, lag, centered) AS TABLE
     WITH lengths AS (
         SELECT grp, unit, scale, stride, step_length, slack, last, pitch, play, strays,
@@ -157,7 +158,8 @@ CREATE MACRO _coin_windows(axis, stepped, prefix, tolerance, lag, centered) AS T
             (floor(closes / nullif(step_length, 0)) - ceil(opens / nullif(step_length, 0)) + 1) * step_length AS held
         FROM ends
     )
-    SELECT grp, step_length, last, unit, pitch / scale AS found_step, strays,
+    SELECT grp, step_length, last, unit, pitch / scale AS found_step, strays, is_finer,
+        scale * coalesce(1e6 / _coin_tick_length(unit), 1) / coalesce(pitch, 1) AS a_second,
         CASE WHEN unit = 'microseconds' AND (step_length = 0 OR pitch < 86400e6) THEN coalesce(pitch, 1) END AS grain,
         coalesce(pitch, stride * step_length) * _coin_tick_length(unit) AS pace,
         coalesce(round(delay / pitch)::BIGINT, delay) AS delay,

@@ -49,6 +49,11 @@ CREATE MACRO _coin_possible_grids(ticks, per) AS TABLE
     clock AS (SELECT *, unnest([1, 60, 900, 3600, 86400, 604800]) AS seconds FROM summaries),
     calendar AS (SELECT *, unnest([1, 3, 12]) AS months FROM summaries),
     decimals AS (SELECT *, unnest([0, 1, 2, 3, 4, 5, 6]) AS digits FROM summaries WHERE unit = 'real'),
+    fractions AS (
+        SELECT s.grp, s.scale, d.divisor, unnest([3, 6, 7, 12, 24, 52, 60, 365]) AS parts
+        FROM summaries AS s JOIN divisors AS d ON s.grp IS NOT DISTINCT FROM d.grp
+        WHERE s.unit = 'real' AND d.divisor > 2
+    ),
     usual_gaps AS (SELECT *, unnest([commonest, smallest]) AS gap FROM summaries),
     pitches AS (
         SELECT grp, round(seconds * a_second) AS pitch, 0 AS play,
@@ -60,6 +65,8 @@ CREATE MACRO _coin_possible_grids(ticks, per) AS TABLE
         UNION ALL SELECT grp, gap, 0, false FROM usual_gaps
         -- Such as thirds. One rounded gap is too rough to measure a long grid by.
         UNION ALL SELECT grp, extent / round(extent / gap), 2, false FROM usual_gaps WHERE unit = 'real'
+        -- Such as months as decimal years. A time and the anchor are each off by up to half the last place written.
+        UNION ALL SELECT grp, scale / parts, divisor, false FROM fractions WHERE scale / parts > 4 * divisor
     ),
     fitting AS (
         SELECT p.grp, p.pitch, p.play, bool_or(p.is_unit) AS is_unit, 3600 * min(s.a_second) AS an_hour,

@@ -15,7 +15,8 @@ CREATE MACRO _coin_poisson_tests(counted) AS TABLE
         ON y.k = c.k_trigger AND y.n_own = c.n_b AND y.n_other = c.n_a AND y.width = c.width
             AND y.duration = c.duration;
 
--- Adds to `pairs` the lists that a kernel needs: the two series' events and observed steps, and the season.
+-- Adds to `pairs` the lists that a kernel needs: the two series' events and observed steps, and the season; and the
+-- window on slots. Slots of unlike rates are not interchangeable, so for finer times it holds all that could meet.
 CREATE MACRO _coin_listed_pairs(pairs, effects, causes, all_words, seasons) AS TABLE
     WITH effect_lists AS (SELECT id, array_agg(position) AS positions FROM query_table(effects) GROUP BY id),
     cause_lists AS (SELECT id, array_agg(position) AS positions FROM query_table(causes) GROUP BY id),
@@ -26,7 +27,11 @@ CREATE MACRO _coin_listed_pairs(pairs, effects, causes, all_words, seasons) AS T
     )
     SELECT c.*, a.positions AS events_a, b.positions AS events_b, coalesce(wa.words, []) AS words,
         coalesce(wa.observed, []) AS observed_a, coalesce(wb.observed, []) AS observed_b,
-        coalesce(s.starts, []) AS starts, coalesce(s.parts, []) AS parts, greatest(c.step_length, 1)::BIGINT AS slot
+        coalesce(s.starts, []) AS starts, coalesce(s.parts, []) AS parts, greatest(c.step_length, 1)::BIGINT AS slot,
+        CASE WHEN c.is_finer AND s.starts IS NOT NULL THEN floor(c.earliest / slot)::BIGINT * slot
+            ELSE c.earliest - c.widening END AS opens,
+        CASE WHEN c.is_finer AND s.starts IS NOT NULL THEN ceil(c.latest / slot)::BIGINT * slot
+            ELSE c.latest END AS closes
     FROM query_table(pairs) AS c
     JOIN effect_lists AS a ON a.id = c.id_a
     JOIN cause_lists AS b ON b.id = c.id_b
@@ -39,7 +44,7 @@ CREATE MACRO _coin_seasonal_tests(counted, effects, causes, all_words, seasons) 
     WITH met AS (FROM query_table(counted) WHERE k_precursor > 0),
     solved AS MATERIALIZED (
         SELECT id_a, id_b, _coin_udf_seasonal_p(
-            events_a, events_b, words, observed_a, observed_b, starts, parts, last, slot, earliest - widening, latest,
+            events_a, events_b, words, observed_a, observed_b, starts, parts, last, slot, opens, closes,
             k_precursor, k_trigger
         ) AS p
         FROM _coin_listed_pairs('met', effects, causes, all_words, seasons)
@@ -60,7 +65,7 @@ CREATE MACRO _coin_surrogate_tests(counted, effects, causes, all_words, seasons,
     batches AS (SELECT *, _coin_each_multiple(batch, reps::BIGINT) AS first_rep FROM sized),
     outcomes AS MATERIALIZED (
         SELECT id_a, id_b, _coin_udf_surrogates(
-            events_a, events_b, words, observed_a, observed_b, starts, parts, last, slot, earliest - widening, latest,
+            events_a, events_b, words, observed_a, observed_b, starts, parts, last, slot, opens, closes,
             k_precursor, k_trigger, test::VARCHAR, seed::BIGINT, first_rep, least(batch, reps::BIGINT - first_rep)
         ) AS as_high
         FROM _coin_listed_pairs('batches', effects, causes, all_words, seasons)
@@ -117,7 +122,7 @@ CREATE MACRO _coin_series_traits(events, numbered_series, all_words, windows) AS
     peaks AS (SELECT id, max(n_events) AS at_one_time FROM times_of_day GROUP BY id)
     SELECT s.grp, s.id, s.name, coalesce(x.n_events, 0) AS n_events, x.variation,
         x.n_events * w.width / nullif(coalesce(o.steps, w.last + w.step_length), 0) AS coverage, w.width,
-        w.unit, w.found_step, w.strays, p.at_one_time, w.grain / 86400e6 AS even_share
+        w.unit, w.a_second, w.found_step, w.strays, p.at_one_time, w.grain / 86400e6 AS even_share
     FROM query_table(numbered_series) AS s
     LEFT JOIN spreads AS x ON s.id = x.id
     LEFT JOIN peaks AS p ON s.id = p.id

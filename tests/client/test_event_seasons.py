@@ -13,7 +13,7 @@ DAYS = pd.date_range("2012-01-01", "2017-12-31")
 @pytest.fixture(scope="module")
 def heat():
     """Two towns that share nothing but their summers."""
-    random, year = np.random.default_rng(0), -np.cos(2 * np.pi * DAYS.dayofyear.to_numpy() / 365)
+    random, year = np.random.default_rng(0), -np.cos(2 * np.pi * DAYS.day_of_year.to_numpy() / 365)
     return pd.DataFrame({"day": DAYS, **{town: year + random.normal(size=len(DAYS)) for town in ("east", "west")}})
 
 
@@ -31,15 +31,15 @@ def test_a_season_removes_the_note_and_the_arrows(heat):
         [note] = season_notes(lambda: events.eca(test=test, reps=9))  # noqa: B023
         assert "east" in note and note.endswith("`season`: month.")
     assert not season_notes(lambda: events.eca(season="month"))
-    assert len(events.network(lag=365).edges) == 2
-    assert events.eca(lag=365, season=["month"]).df()["p_precursor"].min() > 0.05
-    assert set(events.network("true", lag=365, season="month").edges["p_precursor"] > 0.05) == {True}
+    assert len(events.network(lag=365, tolerance=2).links) == 2
+    assert events.eca(lag=365, tolerance=2, season=["month"]).df()["p_precursor"].min() > 0.05
+    assert set(events.network("true", lag=365, tolerance=2, season="month").links["p_precursor"] > 0.05) == {True}
 
 
 @pytest.mark.parametrize("cycle", ["weekday", "hour"])
 def test_the_note_names_the_cycle_of_listed_events(cycle):
     random, minutes = np.random.default_rng(0), pd.date_range("2020-01-01", periods=100_000, freq="min")
-    busy = minutes[getattr(minutes, cycle) < 4]
+    busy = minutes[getattr(minutes, cycle.replace("weekday", "day_of_week")) < 4]
     events = coincide.events({name: random.choice(busy, 200, replace=False) for name in "ab"})
     [note] = season_notes(lambda: events.eca(tolerance="5 minutes"))
     assert note.endswith(f"`season`: {cycle}.")
@@ -73,7 +73,7 @@ def test_a_quantile_for_each_month(heat):
 def test_the_command_takes_both(cli, heat, tmp_path):
     heat.to_csv(path := tmp_path / "heat.csv", index=False)
     flags = ["--fields", "east,west", "--quantile", "0.9", "--quantile-season", "month", "--season", "month,weekday"]
-    rows = parse_csv(cli("eca", path, *flags, "--format", "csv").stdout)
+    rows = parse_csv(cli("eca", path, *flags, "--format", "csv").out)
     events = coincide.events(heat, time="day", fields=["east", "west"], quantile=0.9, quantile_season="month")
     expected = events.eca(season=["month", "weekday"]).df()["p_trigger"]
     assert sorted(float(row["p_trigger"]) for row in rows) == pytest.approx(sorted(expected))

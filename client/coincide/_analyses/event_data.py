@@ -19,15 +19,16 @@ _KEEPS_A_TIME = "at_one_time >= greatest(5, 0.1 * n_events, 4 * even_share * n_e
 _LEAST_SHARING = 0.02
 _TRAITS = (
     f"grp::VARCHAR, name::VARCHAR, variation > {_MOST_VARIATION}, coverage > {_MOST_COVERAGE}, {_KEEPS_A_TIME}, "
-    "width, found_step, unit, strays, cycle"
+    "width, found_step, unit, strays, cycle, beat"
 )
 _SECONDS = {"year": 31_556_952, "month": 2_629_746, "day": 86_400, "hour": 3_600, "minute": 60, "second": 1}
+_ROUNDS = {"month": _SECONDS["year"], "weekday": 7 * _SECONDS["day"], "hour": _SECONDS["day"]}
 
 
 class _Traits(NamedTuple):
     """What the notes need to know of a series. `step` is that of the grid that was found, in `unit`.
 
-    A series has a row for each cycle that it clearly follows, or else one.
+    `beat` is in seconds, or for numbers in their unit. A series has a row for each cycle that it follows, or else one.
     """
 
     grp: str | None
@@ -40,6 +41,7 @@ class _Traits(NamedTuple):
     unit: str
     strays: int | None
     cycle: str | None
+    beat: float | None
 
 
 class EventData:
@@ -111,22 +113,31 @@ def _note_step(series: list[_Traits]) -> None:
         strays = sum({one.grp: one.strays or 0 for one in series}.values())
         moved = f" Times between its points ({strays:,}) count at the point before." if strays else ""
         warn(f"The times lie on a grid of {steps}, which is taken as the step.{moved} `step` gives another.")
-    if len(fixed := sorted({one.name for one in series if one.keeps_a_time})) > 1:
+    if beats := {one.beat: "real" if one.unit in ("whole", "real") else "seconds" for one in series if one.beat}:
         warn(
-            f"Many events of {some(fixed)} have one time of day, as dates among timestamps do, so they meet more often "
+            f"Events of {some(sorted({one.name for one in series if one.beat}))} keep a beat of "
+            f"{' or '.join(_in_words(*beat) for beat in sorted(beats.items()))}. A pair that shares it is tested with "
+            "it as the step, which is cautious. `step` gives another."
+        )
+    fixed = [one for one in series if one.keeps_a_time]
+    if len(names := sorted({one.name for one in fixed})) > 1 and any((one.beat or 0) < 86_400 for one in fixed):
+        warn(
+            f"Many events of {some(names)} have one time of day, as dates among timestamps do, so they meet more often "
             "than the test expects. Cut all times to dates, or analyse those series apart."
         )
 
 
 def _note_cycles(series: list[_Traits], allowed_for: list[str]) -> None:
     sizes = Counter(grp for grp, _ in {(one.grp, one.name) for one in series})
-    following = Counter((one.grp, one.cycle) for one in series if one.cycle and one.cycle not in allowed_for)
+    series = [one for one in series if (one.beat or 0) < _ROUNDS.get(one.cycle or "", 0)]  # a beat is allowed for
+    following = Counter((one.grp, one.cycle) for one in series if one.cycle not in allowed_for)
     shared = [one for one in series if following[one.grp, one.cycle] >= max(2, _LEAST_SHARING * sizes[one.grp])]
     if shared:
         cycles = sorted({str(one.cycle) for one in shared})
         warn(
-            f"Events of {some(sorted({one.name for one in shared}))} rise and fall with the {' and the '.join(cycles)}, "
-            f"which alone can make them meet. To allow for that, give `season`: {', '.join([*allowed_for, *cycles])}."
+            f"Events of {some(sorted({one.name for one in shared}))} rise and fall with the "
+            f"{' and the '.join(cycles)}, which alone can make them meet. "
+            f"To allow for that, give `season`: {', '.join([*allowed_for, *cycles])}."
         )
 
 

@@ -100,7 +100,7 @@ def summers(con, spell=1):
     random, days = np.random.default_rng(0), pd.date_range("2010-01-01", "2015-12-31")
     starts = (
         random.random((11, len(days)))
-        < 0.05 / spell * (1 - np.cos(2 * np.pi * days.dayofyear.to_numpy() / 365)) ** 2 / 1.5
+        < 0.05 / spell * (1 - np.cos(2 * np.pi * days.day_of_year.to_numpy() / 365)) ** 2 / 1.5
     )
     starts[10] |= np.roll(starts[0] & (random.random(len(days)) < 0.5), 3)
     series, day = np.nonzero(sum(np.roll(starts, by, axis=1) for by in range(spell)))

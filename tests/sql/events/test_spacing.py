@@ -36,6 +36,9 @@ CLOCKS = {
     "years": ("(DATE '1500-07-01' + t * INTERVAL 1 YEAR)::DATE", "2 years"),
     "doubles": ("t::DOUBLE", 2),
     "twelfths": ("1950 + t / 12", 2 / 12),
+    "twelfths to three places": ("round(1950 + t / 12, 3)", 0.167),
+    "twelfths to two places": ("(1950 + t / 12)::DECIMAL(6, 2)", 0.17),
+    "weeks as decimal years": ("round(2000 + t / 52, 4)", 2 / 52),
     "every fifth": ("5 * t - 1003", 10),
     "seconds of days": ("1577836800 + 86400 * t", 172800),
 }
@@ -75,7 +78,9 @@ def test_every_clock_finds_what_whole_steps_find(con, steps, clock):
         assert passed == [("planted", 1)]
 
 
-@pytest.mark.parametrize("clock", ["local midnights", "local months", "days and strays", "hours", "twelfths"])
+@pytest.mark.parametrize(
+    "clock", ["local midnights", "local months", "days and strays", "hours", "twelfths", "twelfths to two places"]
+)
 def test_as_time_steps_they_count_the_same(con, steps, clock):
     store(con, CLOCKS[clock][0])
     con.execute("CREATE OR REPLACE TEMP TABLE filled AS FROM coin_to_series('clocked', per := 'site')")
