@@ -157,7 +157,13 @@ CREATE MACRO _coin_event_analysis(
         FROM _coin_counted_pairs('numbered_series', 'effects', 'causes', 'windows', 'all_words', 'holes', per := per)
     ),
     beats AS (FROM _coin_beats('all_events', 'windows', per := per, sought := event IS NULL AND step IS NULL)),
-    counted AS (FROM _coin_pairs_on_beats('counted_pairs', 'beats')),
+    pairs_on_beats AS (FROM _coin_pairs_on_beats('counted_pairs', 'beats')),
+    fixed_times AS (
+        FROM _coin_fixed_times(
+            'all_events', 'windows', per := per, season := season, sought := event IS NULL AND step IS NULL
+        )
+    ),
+    counted AS (FROM _coin_without_fixed_times('pairs_on_beats', 'fixed_times')),
     by_formula AS (FROM _coin_poisson_tests('counted')),
     seasons AS (FROM _coin_seasons('axis', season := season, stepped := event IS NOT NULL)),
     by_season AS (FROM _coin_seasonal_tests('counted', 'effects', 'causes', 'all_words', 'seasons')),
@@ -174,7 +180,7 @@ CREATE MACRO _coin_event_analysis(
     marked_events AS (FROM _coin_marked_events('effects', 'causes', 'windows', 'holes', per := per)),
     traits AS (FROM _coin_series_traits('all_events', 'numbered_series', 'all_words', 'windows')),
     cycles AS (
-        SELECT t.*, c.cycle, b.beat / t.a_second AS beat
+        SELECT t.*, c.cycle, b.seconds AS beat
         FROM traits AS t
         LEFT JOIN beats AS b ON t.id = b.id
         LEFT JOIN _coin_clear_cycles('all_events', 'steps', 'windows', per := per, stepped := event IS NOT NULL) AS c

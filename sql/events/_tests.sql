@@ -99,7 +99,6 @@ CREATE MACRO _coin_adjust_both(tested, adjust) AS TABLE
 
 -- A row a series, for judging the Poisson test: the share of its time that its events' windows could cover, and
 -- the spread of its waiting times over their mean, which is about 1 without clusters. Gaps are not waited through.
--- `at_one_time` of its events share a time of day, where `even_share` of them would if they were spread evenly.
 CREATE MACRO _coin_series_traits(events, numbered_series, all_words, windows) AS TABLE
     WITH before AS (
         SELECT *,
@@ -112,19 +111,11 @@ CREATE MACRO _coin_series_traits(events, numbered_series, all_words, windows) AS
     ),
     waits AS (SELECT id, place - lag(place) OVER (PARTITION BY id ORDER BY place ASC) AS wait FROM ranked),
     spreads AS (SELECT id, count(*) AS n_events, stddev_samp(wait) / avg(wait) AS variation FROM waits GROUP BY id),
-    observed_steps AS (SELECT id, sum(bit_count(observed)) AS steps FROM query_table(all_words) GROUP BY id),
-    times_of_day AS (
-        SELECT e.id, count(*) AS n_events
-        FROM query_table(events) AS e JOIN query_table(windows) AS w ON e.grp IS NOT DISTINCT FROM w.grp
-        WHERE w.grain IS NOT NULL
-        GROUP BY e.id, e.position * w.grain::BIGINT % 86400000000
-    ),
-    peaks AS (SELECT id, max(n_events) AS at_one_time FROM times_of_day GROUP BY id)
+    observed_steps AS (SELECT id, sum(bit_count(observed)) AS steps FROM query_table(all_words) GROUP BY id)
     SELECT s.grp, s.id, s.name, coalesce(x.n_events, 0) AS n_events, x.variation,
         x.n_events * w.width / nullif(coalesce(o.steps, w.last + w.step_length), 0) AS coverage, w.width,
-        w.unit, w.a_second, w.found_step, w.strays, p.at_one_time, w.grain / 86400e6 AS even_share
+        w.unit, w.found_step, w.strays
     FROM query_table(numbered_series) AS s
     LEFT JOIN spreads AS x ON s.id = x.id
-    LEFT JOIN peaks AS p ON s.id = p.id
     LEFT JOIN observed_steps AS o ON s.id = o.id
     LEFT JOIN query_table(windows) AS w ON s.grp IS NOT DISTINCT FROM w.grp;

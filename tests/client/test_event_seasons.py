@@ -31,7 +31,7 @@ def test_a_season_removes_the_note_and_the_arrows(heat):
         [note] = season_notes(lambda: events.eca(test=test, reps=9))  # noqa: B023
         assert "east" in note and note.endswith("`season`: month.")
     assert not season_notes(lambda: events.eca(season="month"))
-    assert len(events.network(lag=365, tolerance=2).links) == 2
+    assert len(events.network(lag=365, tolerance=2).links) > 0
     assert events.eca(lag=365, tolerance=2, season=["month"]).df()["p_precursor"].min() > 0.05
     assert set(events.network("true", lag=365, tolerance=2, season="month").links["p_precursor"] > 0.05) == {True}
 

@@ -216,9 +216,7 @@ def test_the_note_names_the_step(step, words):
         coincide.events({"a": times[::7], "b": times[::11]}).eca()
 
 
-@pytest.mark.parametrize(("share", "note"), [(0.5, "have one time of day"), (1, "keep a beat of 1 day.*`step`")])
-def test_a_note_when_dates_are_many_but_no_grid(days, share, note):
-    random = np.random.default_rng(1)
-    seconds = random.integers(0, 86400, len(days)) * ((days["series"] > "s1") | (random.random(len(days)) > share))
-    with pytest.warns(coincide.CoincideWarning, match=f"of 's0', 's1' {note}"):
+def test_a_note_when_dates_are_many_but_no_grid(days):
+    seconds = np.random.default_rng(1).integers(0, 86400, len(days)) * (days["series"] > "s1")
+    with pytest.warns(coincide.CoincideWarning, match="of 's0', 's1' keep a beat of 1 day.*`step`"):
         coincide.events(days.assign(time=days["time"] + pd.to_timedelta(seconds, "s"))).eca(tolerance="1 day")

@@ -29,8 +29,8 @@ ENDLESS = {
     "shuffles": "FROM coin_pairs('shop', test := 'shuffle', reps := 1000000)",
     "c-score": "FROM coin_c_score('shop', reps := 1000000)",
     "size model": f"SELECT _coin_udf_size_model({TOKEN}, [2, 1], [3000000, 3000000], [3000000], [3])",
-    "surrogates": f"SELECT _coin_udf_surrogates({TOKEN}, range(0, 9999, 7), range(0, 9999, 9), [], [], [], [], [], 9999, 1, 0,"
-    " 1, 5, 5, 'shuffle', seed, 0, 1000000000) FROM range(2) AS t(seed)",
+    "surrogates": f"SELECT _coin_udf_surrogates({TOKEN}, range(0, 9999, 7), range(0, 9999, 9), [], [], [], [], [],"
+    " 9999, 1, 0, 1, 5, 5, 'shuffle', seed, 0, 1000000000) FROM range(2) AS t(seed)",
     "one huge table": f"SELECT _coin_udf_change({TOKEN}, x, 2 * x, 2 * x, 4 * x, x, 2 * x, 2 * x, 4 * x, 9, 0.95, 9)"
     " FROM (VALUES (2e11), (1e11)) AS t(x)",
     "intervals in a list": "SELECT list_transform(range(3000000), lambda i: "

@@ -13,12 +13,10 @@ STRONGEST_FIRST = ascending("greatest(p_precursor, p_trigger)", "k_precursor + k
 # vary this much more than random ones do, and by more than four standard errors.
 _MOST_COVERAGE = 0.2
 _MOST_VARIATION = "greatest(1.25, 1 + 4 / sqrt(n_events))"
-# A series keeps a time of day when five of its events have it, and a tenth of them, and four times an even share.
-_KEEPS_A_TIME = "at_one_time >= greatest(5, 0.1 * n_events, 4 * even_share * n_events)"
 # A cycle is shared when two series of a group follow it, and this share of them: among very many, two would by luck.
 _LEAST_SHARING = 0.02
 _TRAITS = (
-    f"grp::VARCHAR, name::VARCHAR, variation > {_MOST_VARIATION}, coverage > {_MOST_COVERAGE}, {_KEEPS_A_TIME}, "
+    f"grp::VARCHAR, name::VARCHAR, variation > {_MOST_VARIATION}, coverage > {_MOST_COVERAGE}, "
     "width, found_step, unit, strays, cycle, beat"
 )
 _SECONDS = {"year": 31_556_952, "month": 2_629_746, "day": 86_400, "hour": 3_600, "minute": 60, "second": 1}
@@ -35,7 +33,6 @@ class _Traits(NamedTuple):
     name: str
     clusters: bool | None
     is_common: bool | None
-    keeps_a_time: bool | None
     width: int | None
     step: float | None
     unit: str
@@ -118,12 +115,6 @@ def _note_step(series: list[_Traits]) -> None:
             f"Events of {some(sorted({one.name for one in series if one.beat}))} keep a beat of "
             f"{' or '.join(_in_words(*beat) for beat in sorted(beats.items()))}. A pair that shares it is tested with "
             "it as the step, which is cautious. `step` gives another."
-        )
-    fixed = [one for one in series if one.keeps_a_time]
-    if len(names := sorted({one.name for one in fixed})) > 1 and any((one.beat or 0) < 86_400 for one in fixed):
-        warn(
-            f"Many events of {some(names)} have one time of day, as dates among timestamps do, so they meet more often "
-            "than the test expects. Cut all times to dates, or analyse those series apart."
         )
 
 

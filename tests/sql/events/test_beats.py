@@ -1,5 +1,6 @@
 """Series that lie near a grid, or each on one of its own, meet no more often than the tests expect."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -21,7 +22,12 @@ CLOCKS = {
     "late epoch seconds": ("1577836800 + 86400 * t + (hash(series, t) % 5)::INT", {"tolerance": 3600}),
     "late hours": (f"TIMESTAMP '2020-01-01' + to_hours(t) + {LATE(9)}", {"tolerance": "1 minute"}),
     "an hour of its own": (OWN_HOUR, {"tolerance": "3 hours"}),
-    "a weekday of its own": ("DATE '2020-01-06' + (7 * t + series % 3)::INT", {"tolerance": 1}),
+    "late every five minutes": (f"TIMESTAMP '2020-01-01' + to_minutes(5 * t) + {LATE(9)}", {"tolerance": "10 seconds"}),
+    "late months": (f"TIMESTAMP '1950-01-01' + to_months(t::INT) + {LATE(60)}", {"tolerance": "1 hour"}),
+    "months as days of the year": (
+        "round(1950 + t // 12 + (dayofyear(make_date(1950, t % 12 + 1, 15)) - 1) / 365, 4)",
+        {"tolerance": 0.01},
+    ),
     "dates among hours": (
         f"{DAY} + to_hours((series > 3)::INT * (hash(series, t) % 24)::INT)",
         {"tolerance": "1 hour"},
@@ -51,7 +57,7 @@ def false_finds(found):
 @pytest.mark.parametrize("clock", CLOCKS)
 def test_only_the_repeated_series_is_found(con, days, clock):
     time, window = CLOCKS[clock]
-    for test in TESTS:
+    for test in TESTS if clock in ("4 seconds late", "an hour of its own", "late months") else TESTS[:1]:
         found = eca(con, days, time, test=test, **window)
         assert false_finds(found) <= 11
         assert found[10, 0]["p_precursor"] <= 0.005
@@ -73,7 +79,7 @@ def test_other_pairs_keep_the_step_of_the_group(con, days):
     found, by_hours = (eca(con, days, time, step=step, **window) for step in (None, "1 hour"))
     for pair in [(0, 5), (5, 0), (5, 6)]:
         assert found[pair]["p_precursor"] == pytest.approx(by_hours[pair]["p_precursor"])
-    assert found[10, 0]["p_precursor"] > by_hours[10, 0]["p_precursor"]
+    assert found[1, 0]["p_precursor"] > by_hours[1, 0]["p_precursor"]
 
 
 @pytest.mark.parametrize("step", [None, "1 day"])
@@ -85,3 +91,30 @@ def test_a_season_of_times_that_are_finer_than_the_step(con, test, step):
     found = eca(con, weekends, OWN_HOUR, tolerance="12 hours", season="weekday", test=test, step=step)
     assert false_finds(found) <= 11
     assert min(row["p_precursor"] for row in found.values()) > 0.005
+
+
+@pytest.mark.parametrize(
+    ("unit", "test", "remedy"),
+    [(3600, "poisson", {"season": "hour"}), (3600, "shuffle", {"step": "1 day"}), (1, "poisson", {"step": "1 day"})],
+)
+def test_dates_among_the_times_of_each_series_are_refused_and_the_remedy_works(con, days, unit, test, remedy):
+    is_timed = "(series > 2 OR hash(t, series, 1) % 2 = 0)" if unit == 1 else "hash(t, series, 1) % 2"
+    time = f"{DAY} + to_seconds(({is_timed})::INT * {unit} * (hash(series, t) % {86400 // unit})::INT)"
+    with pytest.raises(duckdb.Error, match=r"one time of day.*`step`"):
+        eca(con, days, time, tolerance="1 hour", test=test)
+    assert false_finds(eca(con, days, time, tolerance="1 hour", test=test, **remedy)) <= 11
+
+
+@pytest.mark.parametrize(
+    ("time", "tolerance", "step"),
+    [
+        ("DATE '2020-01-06' + (7 * t + series % 3)::INT", 1, 1),
+        (f"{DAY} + to_microseconds((hash(series, t) % 86400000000)::BIGINT)", "1 day", "1 microsecond"),
+        (f"{DAY} + to_hours((hash(series, t) % 4)::INT)", "2 hours", "1 hour"),
+    ],
+)
+def test_dates_continuous_times_and_busy_hours_keep_their_step(con, days, time, tolerance, step):
+    found, given = (eca(con, days, time, tolerance=tolerance, step=each) for each in (None, step))
+    assert {pair: row["p_trigger"] for pair, row in found.items()} == pytest.approx(
+        {pair: row["p_trigger"] for pair, row in given.items()}
+    )

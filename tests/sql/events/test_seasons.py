@@ -120,6 +120,17 @@ def test_a_shared_season_makes_no_pairs_and_hides_no_lag(con, test, spell):
 
 
 @pytest.mark.parametrize("test", TESTS)
+def test_ten_series_with_a_season_give_a_find_in_at_most_one_of_ten_runs(con, test):
+    rates = np.where(np.arange(120) % 12 < 3, 0.45, 0.01)
+    trial, series, month = np.nonzero(np.random.default_rng(0).random((10, 10, 120)) < rates)
+    con.register("marks", pd.DataFrame({"trial": trial, "series": series, "time": month}))
+    query = f"SELECT DISTINCT trial FROM coin_eca('marks', per := 'trial', test := '{test}', "
+    query += "{}) WHERE q_precursor <= 0.05"
+    assert len(con.execute(query.format("reps := 199")).fetchall()) >= 9
+    assert len(con.execute(query.format("reps := 1999, season := 12")).fetchall()) <= 1  # one pair alone could pass
+
+
+@pytest.mark.parametrize("test", TESTS)
 @pytest.mark.parametrize("step", ["NULL", "'1 minute'"])
 def test_continuous_times_with_office_hours(con, test, step):
     random = np.random.default_rng(3)
