@@ -1,5 +1,6 @@
 import shutil
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -165,6 +166,21 @@ def test_the_baseline_kish_and_across_equal_duckdb(both):
     compare(both, "pairs", baseline="basket_size", per="Store", min_count=0, alternative="less")
     compare(both, "affinity", baseline="basket_size", max_items=4)
     compare(both, "pairs", weight="w", across="kind")
+
+
+@thorough
+def test_size_classes_strata_and_customers_equal_duckdb(spark):
+    random = np.random.default_rng(5)
+    basket, item = np.nonzero(random.random((2600, 6)) < random.random((2600, 1)))
+    sales = pd.DataFrame(
+        {"basket": basket, "item": item, "late": basket > 2450, "till": basket % 2, "w": 1 + basket % 3 / 4}
+    )
+    sales["who"] = pd.Series(basket % 41, dtype="Int64").mask(basket % 7 == 0)
+    both = [coincide.baskets(data) for data in (on_spark(spark, sales), sales)]
+    compare(both, "pairs", baseline="size_class", within="late", customer="who")
+    compare(both, "pairs", within=["late", "till"], test="cmh", weight="w", measures=["lift", "mh_odds_ratio"])
+    with pytest.raises(coincide.CoincideError, match="has lines that differ in the column of within"):
+        coincide.baskets(on_spark(spark, sales.assign(till=item))).pairs(within="till")
 
 
 def test_shuffles_are_refused_by_name(both):

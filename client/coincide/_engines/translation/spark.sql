@@ -57,7 +57,7 @@ CREATE MACRO _coin_running_peak(stepped) AS TABLE
 
 -- A shuffle needs all lines on one machine.
 CREATE MACRO _coin_by_shuffles(problems, lines, per, model) AS TABLE
-    FROM query(error('test ''shuffle'' does not run on Spark. Use baseline ''basket_size'', which is the same null.'));
+    FROM query(error('test ''shuffle'' does not run on Spark. Leave test out: the baseline is the same null.'));
 
 -- As does the C-score.
 CREATE MACRO _coin_c_scores(lines, per, reps, seed) AS TABLE
