@@ -25,8 +25,8 @@ CREATE MACRO _coin_item_lists(items) AS TABLE
         list_transform(every, lambda i: i.in_focus) AS in_focus
     FROM in_order;
 
--- One row: the lists of _coin_item_lists, and the baskets as a `blob`.
-CREATE MACRO _coin_set_baskets(lines, per, min_count, min_support, min_item_count, max_items, focus) AS TABLE
+-- One row: the lists of _coin_item_lists, the baskets as a `blob`, and their labels if there is a `model` of chance.
+CREATE MACRO _coin_set_baskets(lines, per, min_count, min_support, min_item_count, max_items, focus, model) AS TABLE
     WITH held AS NOT MATERIALIZED (FROM _coin_present_lines(lines, what := 'A set of items')),
     named_items AS (SELECT grp, item AS name FROM held),
     item_codes AS MATERIALIZED (FROM _coin_codes('named_items')),
@@ -45,8 +45,26 @@ CREATE MACRO _coin_set_baskets(lines, per, min_count, min_support, min_item_coun
             'counted', min_count := min_count, min_support := min_support, min_item_count := min_item_count,
             max_items := max_items, focus := focus
         )
+    ),
+    unlabelled AS (SELECT NULL AS strata),
+    labels AS (FROM _coin_basket_labels(lines, 'basket_codes', per, model))
+    FROM _coin_item_lists('items'), packed, query_table(CASE WHEN model IS NULL THEN 'unlabelled' ELSE 'labels' END);
+
+-- _coin_set_baskets, from a user's rows, where nothing is tested.
+CREATE MACRO _coin_read_set_baskets(
+    source, basket, item, per, present, missing, max_basket_size, min_item_count, max_items, focus, min_count := NULL,
+    min_support := NULL
+) AS TABLE
+    WITH lines AS MATERIALIZED (
+        FROM _coin_lines(
+            source, basket := basket, item := item, per := per, present := present, missing := missing,
+            max_basket_size := max_basket_size
+        )
     )
-    FROM _coin_item_lists('items'), packed;
+    FROM _coin_set_baskets(
+        'lines', per := per, min_count := min_count, min_support := min_support, min_item_count := min_item_count,
+        max_items := max_items, focus := focus, model := NULL
+    );
 
 -- Requires sound bounds on sets.
 --
@@ -123,16 +141,11 @@ CREATE MACRO _coin_chosen_count(
     max_size := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(source)),
-    lines AS MATERIALIZED (
-        FROM _coin_lines(
-            '_coin_input', basket := basket, item := item, per := per, weight := NULL, present := present,
-            missing := missing, max_basket_size := max_basket_size
-        )
-    ),
     baskets AS MATERIALIZED (
-        FROM _coin_set_baskets(
-            'lines', per := per, min_count := NULL, min_support := NULL, min_item_count := min_item_count,
-            max_items := max_items, focus := focus
+        FROM _coin_read_set_baskets(
+            '_coin_input', basket := basket, item := item, per := per, present := present, missing := missing,
+            max_basket_size := max_basket_size, min_item_count := min_item_count, max_items := max_items,
+            focus := focus
         )
     )
     SELECT coalesce(_coin_least_count(b, subsets, min_size, max_size), 2) AS lowest FROM baskets AS b;

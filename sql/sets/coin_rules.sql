@@ -16,16 +16,11 @@ CREATE MACRO coin_rules(
     max_basket_size := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
-    lines AS MATERIALIZED (
-        FROM _coin_lines(
-            '_coin_input', basket := basket, item := item, per := per, weight := NULL, present := present,
-            missing := missing, max_basket_size := max_basket_size
-        )
-    ),
     baskets AS MATERIALIZED (
-        FROM _coin_set_baskets(
-            'lines', per := per, min_count := min_count, min_support := min_support, min_item_count := min_item_count,
-            max_items := max_items, focus := focus
+        FROM _coin_read_set_baskets(
+            '_coin_input', basket := basket, item := item, per := per, present := present, missing := missing,
+            max_basket_size := max_basket_size, min_item_count := min_item_count, max_items := max_items,
+            focus := focus, min_count := min_count, min_support := min_support
         )
     ),
     mined AS (

@@ -17,6 +17,7 @@ BASKETS = [[0, 1, 2]] * 30 + [[3]] * 30 + [[0, 3], [1, 3], [2], []]
 CELLS = [[basket for basket, items in enumerate(BASKETS) for _ in items], [item for items in BASKETS for item in items]]
 PACK = [[*CELLS[0], 64, 64], [*CELLS[1], 4, 5], [64, 1], [4, 2]]
 LATTICE = [[[0], [1], [2], [0, 1], [0, 2], [1, 2], [0, 1, 2]], [31, 31, 31, 30, 30, 30, 30], [64] * 4 + [1] * 2]
+LABELS = [[basket % kinds for basket in range(64)] + [kinds] for kinds in (1, 2, 9)]
 SEARCHED = ["blob", [1] * 6, [True] * 6]
 # A sound call of each UDF that takes more than numbers and options. "blob" and the tickets are made by other UDFs.
 SOUND = {
@@ -35,7 +36,7 @@ SOUND = {
     "least_count": [*SEARCHED, 1, 9, 5],
     "mine": ["plan", 1, "frequent", 1, 9, 100, 0],
     "rules": [*LATTICE, 0.5, True],
-    "productive": [*LATTICE, [4] * 4 + [2] * 2, "blob", True, 100],
+    "productive": [*LATTICE, [4] * 4 + [2] * 2, "blob", *LABELS, 2, 100],
     "shuffled_pairs": ["blob", [0, 1, 4], [1, 2, 5], [30, 30, 1], [0, 7], 0, 0, 2],
     "c_scores": ["blob", 0, 0, 2],
     "surrogates": [[1, 5, 9], [2, 6], [0], [1023], [1023], 9, 1, 0, 2, 1, 1, "waiting_time", 0, 0, 5],

@@ -105,9 +105,8 @@ class _SetOptions(_UnweightedOptions, total=False):
     max_sets: int
 
 
-class ItemsetOptions(_SetOptions, total=False):
+class ItemsetOptions(_SetOptions, ChanceOptions, total=False):
     kind: str
-    baseline: str | None
 
 
 class RuleOptions(_SetOptions, total=False):

@@ -73,8 +73,14 @@ UDFS = (
     ),
     Udf(
         "_coin_udf_productive",
-        (*_LATTICE, "BIGINT[]", "BLOB", "BOOLEAN", "BIGINT"),
-        [{**_SET, "lift": _REAL, "log10_p": _REAL}],
+        (*_LATTICE, "BIGINT[]", "BLOB", *["INTEGER[]"] * 3, "BIGINT", "BIGINT"),
+        [
+            {
+                **_SET,
+                **dict.fromkeys(["lift", "log10_p", "level", "n_customers", "squares", "products", "shares"], _REAL),
+                **dict.fromkeys(["counts_a", "counts_b", "means", "variances"], "DOUBLE[]"),
+            }
+        ],
         "_sets.productive.productive",
     ),
     Udf("_coin_udf_change", (_REAL,) * 11, {"change": _REAL, **_ENDS, "log10_p": _REAL}, "_tables.change.change"),
