@@ -12,6 +12,7 @@ SUITES = [
     "statistics",
     "baseline",
     "calibration",
+    "holding",
     "questions",
     "memory",
     "startup",

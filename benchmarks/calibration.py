@@ -21,8 +21,7 @@ def run() -> Iterator[Row]:
     warnings.simplefilter("ignore", coincide.CoincideWarning)
     sets = {"Complete Journey by type": duckdb.sql(data.BY_TYPE).df()}
     if data.has_shared("calibration"):
-        bakery = pd.read_csv(data.SHARED / "bakery.csv", names=["date", "time", "basket", "item"])
-        sets = {"Groceries": data.lines_of("groceries.csv"), "Bakery": bakery[["basket", "item"]], **sets}
+        sets = {"Groceries": data.lines_of("groceries.csv"), "Bakery": data.bakery()[["basket", "item"]], **sets}
     for name, lines in sets.items():
         lines = lines.drop_duplicates().sort_values(["basket", "item"], ignore_index=True)
         yield from _finds(name, coincide.baskets(lines))

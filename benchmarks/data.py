@@ -22,6 +22,11 @@ BY_TYPE = f"""
     SELECT basket_id AS basket, product_type AS item
     FROM {_SALES} JOIN {_PRODUCTS} USING (product_id) WHERE product_type IS NOT NULL
 """
+TYPES_OF_HOUSEHOLDS = BY_TYPE.replace(" AS item", " AS item, household_id AS household")
+PRODUCTS_OF_HOUSEHOLDS = f"""
+    SELECT basket_id AS basket, product_id AS item, household_id AS household FROM {_SALES}
+    WHERE product_id IN (SELECT product_id FROM {_SALES} GROUP BY ALL ORDER BY count(*) DESC, product_id LIMIT 10000)
+"""
 
 
 def genomes(count: int, genes: int) -> str:
@@ -36,6 +41,10 @@ def lines_of(file: str, separator: str = ",") -> pd.DataFrame:
     """A file of ../shared that has a basket a line."""
     baskets = (map(str.strip, line.strip().split(separator)) for line in (SHARED / file).read_text().splitlines())
     return pd.DataFrame([(i, item) for i, basket in enumerate(baskets) for item in basket], columns=["basket", "item"])
+
+
+def bakery() -> pd.DataFrame:
+    return pd.read_csv(SHARED / "bakery.csv", names=["date", "time", "basket", "item"])
 
 
 def has_shared(suite: str) -> bool:

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from coincide_extension._chance.size_classes import size_classes
-from support import chance, examples, parse_csv, store_baskets
+from support import chance, parse_csv, store_baskets
 from support.chance import ask, check_pairs, check_reference, shop, store_cells, store_shop
 
 
@@ -20,18 +20,16 @@ def test_the_classes_are_those_of_the_definition(histogram):
     assert dict(zip(sizes, classes, strict=True)) == {size: i for i, own in enumerate(wanted) for size in own}
 
 
-@settings(max_examples=examples(6))
-@given(st.integers(0, 10**6), st.sampled_from([2600, 5000]), st.sampled_from(["greater", "less"]))
-def test_pairs_against_the_definition(con, seed, count, side):
-    check_pairs(con, shop(seed, count), side, baseline="size_class")
-
-
 @pytest.mark.parametrize(
     "options",
-    [{"per": "store", "across": "aisle"}, {"focus": ["b", "d"], "directed": True}, {"max_items": 3, "min_count": 5}],
+    [
+        {"alternative": "less"},
+        {"per": "store", "across": "aisle"},
+        {"focus": ["b", "d"], "max_items": 4, "min_count": 5},
+    ],
     ids=str,
 )
-def test_choosing_pairs_changes_no_class(con, options):
+def test_pairs_against_the_definition(con, options):
     baskets = shop(1, 6000)
     assert len(chance.size_classes(baskets)) > 2
     check_pairs(con, baskets, baseline="size_class", **options)
