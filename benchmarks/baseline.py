@@ -1,4 +1,4 @@
-"""What the basket-size baseline costs, and the C-score beside vegan."""
+"""What each model of chance costs, and the C-score beside vegan."""
 
 import shutil
 import subprocess
@@ -18,6 +18,8 @@ CASES = [
     ("500 synthetic genomes x 5,000 genes, half full", data.genomes(500, 5000), 2),
 ]
 QUERIES = ["FROM coin_pairs('sales', baseline := 'basket_size')", "FROM coin_pairs('sales')"]
+# The options, and the most time that they may take beside the basket-size baseline.
+MODELS = {"baseline := 'size_class'": 1.3, "customer := 'household_id'": 2, "within := 'store_id'": 2}
 DRAWS, PLOTS = 5000, 50
 
 
@@ -30,10 +32,23 @@ def run() -> Iterator[Row]:
         scripts = (f"CREATE TABLE sales AS {lines}; CREATE TABLE result AS {query}" for query in QUERIES)
         ours, plain = (in_new_process(f"import coincide; coincide.connect().execute({s!r})")[1] for s in scripts)
         yield larger("the same", ours, "without it", plain, at_most)
+    yield from _models()
     if not shutil.which("Rscript"):
         print("Left out: the C-score, which needs R and vegan (Debian's r-cran-vegan)", file=sys.stderr)
     elif data.has_shared("baseline"):
         yield _c_score()
+
+
+def _models() -> Iterator[Row]:
+    queries = [f"FROM coin_pairs('sales', min_count := 5, {model})" for model in ("baseline := 'basket_size'", *MODELS)]
+    with coincide.connect() as con:
+        stored(con, data.WHOLE_JOURNEY, "sales")()
+        plain, *times = best_times(*(stored(con, query) for query in queries))
+    scripts = (f"CREATE TABLE sales AS {data.WHOLE_JOURNEY}; CREATE TABLE result AS {query}" for query in queries)
+    least, *peaks = (in_new_process(f"import coincide; coincide.connect().execute({s!r})")[1] for s in scripts)
+    for (model, at_most), ours, peak in zip(MODELS.items(), times, peaks, strict=True):
+        yield slower(f"`{model}`, by product at `min_count := 5`", ours, "`basket_size`", plain, at_most)
+        yield larger("the same", peak, "`basket_size`", least, 2)
 
 
 def _c_score() -> Row:

@@ -18,6 +18,7 @@ GROCERIES = SHARED / "groceries.csv"
 
 # Complete Journey: a year of real grocery sales, by 84.51°.
 BY_PRODUCT = f"SELECT basket_id AS basket, product_id AS item FROM {_SALES}"
+WHOLE_JOURNEY = f"SELECT * RENAME (basket_id AS basket, product_id AS item) FROM {_SALES}"
 BY_TYPE = f"""
     SELECT basket_id AS basket, product_type AS item
     FROM {_SALES} JOIN {_PRODUCTS} USING (product_id) WHERE product_type IS NOT NULL
