@@ -142,3 +142,9 @@ CREATE MACRO _coin_has_customers(lines) AS TABLE
         GROUP BY grp, basket
     )
     SELECT bool_and(is_one) AND count(DISTINCT name) < count(name) AS is_sound FROM owners;
+
+-- One row: the `share` of the baskets that the customer with the most has. NULL if no customer has two.
+CREATE MACRO _coin_largest_customer(lines) AS TABLE
+    WITH owned_baskets AS (SELECT min(customer) AS name FROM query_table(lines) GROUP BY grp, basket),
+    holdings AS (SELECT count(name) AS named, count(*) AS baskets FROM owned_baskets GROUP BY name)
+    SELECT max(CASE WHEN named > 1 THEN named END)::DOUBLE / nullif(sum(baskets), 0) AS share FROM holdings;

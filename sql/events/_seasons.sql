@@ -8,13 +8,19 @@ CREATE MACRO _coin_has_cycle(season, cycle) AS
 CREATE MACRO _coin_cycle_steps(season) AS
     try_cast(_coin_texts(season)[1] AS BIGINT);
 
+-- How each refusal of a season begins. A list is shown as its members.
+CREATE MACRO _coin_season_refused(season) AS
+    'season cannot be ' || _coin_shown(
+        coalesce(list_aggregate(_coin_texts(season), 'string_agg', ', '), season::VARCHAR)
+    );
+
 -- Requires a season, if any, that is cycles of the calendar or one whole number.
 CREATE MACRO _coin_require_season(season) AS
     _coin_require(
         season IS NULL
         OR (len(_coin_texts(season)) = 1 AND regexp_full_match(_coin_texts(season)[1], '[2-9]|[1-9][0-9]{1,6}'))
         OR len(list_intersect(_coin_texts(season), ['month', 'weekday', 'hour'])) = nullif(len(_coin_texts(season)), 0),
-        'season cannot be ' || _coin_shown(season)
+        _coin_season_refused(season)
         || '. Use month, weekday, hour or a list of them; or, if the times are numbers, a cycle''s steps, such as 12.'
     );
 
@@ -22,16 +28,16 @@ CREATE MACRO _coin_require_season(season) AS
 CREATE MACRO _coin_season_suits(season, unit, pace) AS
     CASE
         WHEN unit IN ('whole', 'real') AND _coin_cycle_steps(season) IS NULL THEN error(
-            'season cannot be ' || _coin_shown(season)
+            _coin_season_refused(season)
             || ': the times are numbers. Give the steps of a cycle, such as 12, or cast the times to dates.'
         )
         WHEN unit NOT IN ('whole', 'real') AND _coin_cycle_steps(season) IS NOT NULL THEN error(
-            'season cannot be ' || _coin_shown(season) || ': the times are dates. Use month, weekday or hour.'
+            _coin_season_refused(season) || ': the times are dates. Use month, weekday or hour.'
         )
         WHEN (_coin_has_cycle(season, 'hour') AND pace >= 23 * 3600e6)
             OR (_coin_has_cycle(season, 'weekday') AND pace >= 167 * 3600e6)
             OR (_coin_has_cycle(season, 'month') AND pace >= 364 * 86400e6) THEN error(
-            'season cannot be ' || _coin_shown(season) || ': the times are ' || round(pace / 86400e6)::BIGINT
+            _coin_season_refused(season) || ': the times are ' || round(pace / 86400e6)::BIGINT
             || ' or more days apart, which is too coarse for it. Use a longer cycle, or finer times.'
         )
         ELSE true

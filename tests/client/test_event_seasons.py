@@ -77,3 +77,9 @@ def test_the_command_takes_both(cli, heat, tmp_path):
     events = coincide.events(heat, time="day", fields=["east", "west"], quantile=0.9, quantile_season="month")
     expected = events.eca(season=["month", "weekday"]).df()["p_trigger"]
     assert sorted(float(row["p_trigger"]) for row in rows) == pytest.approx(sorted(expected))
+
+
+def test_a_refused_season_is_shown_as_it_was_typed(cli, tmp_path):
+    (tmp_path / "e.csv").write_text("series,time\na,2020-01-01\na,2020-01-04\nb,2020-01-02\nb,2020-01-09\n")
+    for season in ("year", "12"):
+        assert f"season cannot be '{season}'" in cli("eca", tmp_path / "e.csv", "--season", season).err

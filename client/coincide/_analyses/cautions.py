@@ -10,6 +10,7 @@ from coincide._base.sql import defaults
 from coincide._engines.protocol import DataEngine
 
 _MOST_CROWDING = 1.2
+_MOST_OF_ONE_CUSTOMER = 0.5
 
 
 def crowding(engine: DataEngine, lines: str) -> str | None:
@@ -32,6 +33,17 @@ def frequencies(engine: DataEngine, lines: str, macro: str) -> str | None:
     return (
         "The weights are whole numbers, so each counts as that many baskets. If they are sampling weights, most "
         f"findings will be false: {remedy}."
+    )
+
+
+def dominance(engine: DataEngine, lines: str) -> str | None:
+    """A sentence for data that is mostly one customer's. A habit shows only against the baskets of others."""
+    [(share,)] = engine.rows(f"WITH lines AS {lines} FROM _coin_largest_customer('lines')")
+    if (share or 0) <= _MOST_OF_ONE_CUSTOMER:
+        return None
+    return (
+        f"One customer has {share:.0%} of the baskets, so their habits can still pass for findings: see n_customers. "
+        "If that value stands for unknown customers, make it blank."
     )
 
 

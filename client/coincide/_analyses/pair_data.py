@@ -96,6 +96,8 @@ class BasketData:
             given["baseline"] = self.model(macro, options).baseline
             if not given.get("customer") and (column := self.read(options).likely_customer()):
                 cautions.note_customer(column)
+            if dominance := self.dominance(options):
+                warn(dominance)
         query = "FROM " + call(macro, table, **given)
         if macro == "coin_pairs":
             cautions.note_hidden_avoidance(self.model(macro, options), given)
@@ -176,6 +178,14 @@ class BasketData:
                 else cautions.frequencies(self.engine, lines, macro)
             )
         return doubt and self._caveats[doubt, lines]
+
+    def dominance(self, options: Mapping[str, Any]) -> str | None:
+        """A sentence if one customer has so many of the baskets that their habits cannot be allowed for."""
+        if not self.read(options).columns.get("customer"):
+            return None
+        if (key := ("dominance", self.cells(options))) not in self._caveats:
+            self._caveats[key] = cautions.dominance(self.engine, key[1])
+        return self._caveats[key]
 
     def per(self, options: Mapping[str, Any]) -> str | None:
         return self.read(options).columns.get("per")

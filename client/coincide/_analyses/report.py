@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from coincide._analyses.overview import basket_sizes
 from coincide._analyses.pair_data import BasketData
-from coincide._base.errors import CoincideError, quietly, unknown
+from coincide._base.errors import CoincideError, quietly, unknown, warn
 from coincide._base.options import ReportOptions
 from coincide._base.roles import ROLES
 from coincide._base.sql import ascending, call, identifier, taken_by
@@ -44,6 +44,8 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
     whole, own = _pooled(data, given) if columns.get("per") else (data, given)
     if not (sizes := basket_sizes(whole, own)):
         raise CoincideError("There are no baskets to report on. Check the columns and filters.")
+    if dominance := data.dominance(given):
+        warn(dominance)
 
     with quietly():
         items = whole.engine.fetch(
@@ -69,6 +71,7 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
         test=model.test,
         within=model.within,
         customer=model.customer,
+        is_dominated=bool(dominance),
         is_weighted=bool(columns.get("weight")),
         across="their question" if lines.is_survey and across == "field" else across,
         bundles=bundles,

@@ -37,6 +37,7 @@ class Findings:
     test: str
     within: tuple[str, ...]
     customer: str | None
+    is_dominated: bool  # whether one customer has most baskets
     is_weighted: bool
     across: str | None
     bundles: pd.DataFrame | str  # rows of coin_itemsets

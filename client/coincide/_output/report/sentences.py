@@ -86,7 +86,12 @@ def chance(found: Findings) -> str:
     if found.within:
         columns = escape(" and ".join(found.within))
         meaning += f" Chance is worked out for each {columns} apart, so differences between those make none."
-    if found.customer:
+    if found.is_dominated:
+        meaning += (
+            f" One customer ({escape(str(found.customer))}) has most of the {basket}s, so a finding may be only "
+            "their habit."
+        )
+    elif found.customer:
         meaning += f" The habit of a few customers ({escape(found.customer)}) does not count as a finding."
     return f"<b>Chance</b> here means {meaning}"
 
