@@ -14,6 +14,7 @@ from benchmarks.trials import TRIALS, call, finds, rarely
 from coincide_extension._chance.curveball import trade_items
 
 BY_HOUSEHOLD = {"baseline": "size_class", "customer": "household"}
+SPLITS = 10
 JOURNEYS = {
     "The 10,000 commonest products": (data.PRODUCTS_OF_HOUSEHOLDS, 0.92, 7000),
     "Product types": (data.TYPES_OF_HOUSEHOLDS, 0.93, 0),
@@ -47,11 +48,11 @@ def _store_halves(con: DuckDBPyConnection, lines: pd.DataFrame, seed: int) -> No
 
 def _held(con: DuckDBPyConnection, name: str, lines: pd.DataFrame, share: float, count: int) -> Iterator[Row]:
     """A pair holds if its lift in the other half is above 1, under the baseline that found it."""
-    _store_halves(con, lines, seed=0)
-    for half, table in enumerate(["searched", "others"]):
-        con.execute(f"CREATE OR REPLACE TABLE {table} AS FROM halves WHERE half = {half}")
 
-    def tally(baseline: str, **options: object) -> tuple[int, float]:
+    def tally(seed: int, baseline: str, **options: object) -> tuple[int, int]:
+        _store_halves(con, lines, seed)
+        for half, table in enumerate(["searched", "others"]):
+            con.execute(f"CREATE OR REPLACE TABLE {table} AS FROM halves WHERE half = {half}")
         [(found, held)] = con.sql(f"""
             SELECT count(*), count_if(o.n_ab > o.expected)
             FROM {call("coin_partners", "searched", top=None, baseline=baseline, **options)} AS f
@@ -59,13 +60,16 @@ def _held(con: DuckDBPyConnection, name: str, lines: pd.DataFrame, share: float,
                 ON f.item = o.item_a AND f.partner = o.item_b
             WHERE f.relation = 'together' AND f.item < f.partner
         """).fetchall()
-        return found, held / found
+        return found, held
 
-    (found, held), (plain_found, plain_held) = tally(**BY_HOUSEHOLD), tally("basket_size")
+    found, held = np.transpose([tally(seed, **BY_HOUSEHOLD) for seed in range(SPLITS)])
+    plain_found, plain_held = tally(0, "basket_size")
     work, target = f"{name}: pairs found in half of the households", f"at least {count:,}" if count else ""
-    yield figure(work, f"{found:,}", target, found >= count, "`basket_size`", f"{plain_found:,}")
-    work, target = "with a lift above 1 in the other half", f"at least {share:.0%}"
-    yield figure(work, f"{held:.1%}", target, held >= share, "`basket_size`", f"{plain_held:.1%}")
+    ours = f"{found.min():,} to {found.max():,}"
+    yield figure(work, ours, target, found.min() >= count, "`basket_size`", f"{plain_found:,}")
+    work, target, pooled = "with a lift above 1 in the other half", f"at least {share:.0%}", held.sum() / found.sum()
+    ours = f"{pooled:.1%} ({min(held / found):.1%} to {max(held / found):.1%})"
+    yield figure(work, ours, target, pooled >= share, "`basket_size`", f"{plain_held / plain_found:.1%}")
 
 
 def _dealt(con: DuckDBPyConnection, lines: pd.DataFrame) -> Row:
