@@ -35,7 +35,7 @@ def demo(
         draft.write_bytes(text)
 
     data = open_baskets(orders, None, {"basket": "order_id", "item": "product"})
-    columns, by_size = ["item_a", "item_b", "n_ab", "expected", "lift", "confidence_ab", "q_value"], "basket_size"
+    columns, by_size = ["item_a", "item_b", "n_ab", "expected", "lift", "confidence_ab", "q_value"], "size_class"
     pairs = data.query("coin_pairs", {"baseline": by_size})
     query = f"SELECT {', '.join(columns)} {pairs} ORDER BY {STRONGEST_FIRST} LIMIT 10"
     strongest = with_progress(lambda: data.engine.rows(query))
