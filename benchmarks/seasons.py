@@ -42,9 +42,8 @@ def run() -> Iterator[Row]:
                 _seeds_with_finds(con, null, options),
                 _seeds_with_finds(con, planted, options + ", focus := 0", "series_b = 1"),
             )
-            work = f"{name}, {test}: of {SEEDS} seeds, those with"
-            yield figure(f"{work} a false find", str(false), "at most 1", false <= 1, "No season", str(before))
-            yield figure(f"{work} the planted lag", str(found), "at least 9", found >= 9)
+            ours, is_met = f"{false} / {found}", false <= 1 and found >= 9
+            yield figure(f"{name}, `{test}`", ours, "at most 1 / at least 9", is_met, "no `season`", str(before))
 
 
 def sample(rates: np.ndarray, spell: int, planted: float) -> pd.DataFrame:

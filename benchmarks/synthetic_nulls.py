@@ -1,6 +1,7 @@
 """The part of `holding` on synthetic customers and strata, whose items are independent unless a pair is planted."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import duckdb
 import numpy as np
@@ -20,15 +21,21 @@ STRATA = {2: 3000, 10: 600, 100: 60, 3000: 4}  # baskets in a stratum, and strat
 def run(con: DuckDBPyConnection) -> Iterator[Row]:
     for customers in TRIPS:
         yield from _tastes(con, customers)
-    for size, count in STRATA.items():
-        random = np.random.default_rng(size)
-        rates = expit(random.normal(-1.5, 1, (count, ITEMS))).repeat(size, 0)
-        _store(con, random.random(rates.shape) < rates, np.arange(size * count) // size)
-        yield from _small_p(con, f"Synthetic strata of {size:,} baskets")
-    # Of two matched baskets, exactly one has each item.
-    firsts = np.random.default_rng(0).random((1000, ITEMS)) < 0.5
+    for size in STRATA:
+        yield from _small_p(con, f"Synthetic strata of {size:,} baskets", partial(_store_strata, con, size))
+    yield from _small_p(con, "A synthetic matched design", partial(_store_matched, con))
+
+
+def _store_strata(con: DuckDBPyConnection, size: int, seed: int) -> None:
+    random = np.random.default_rng([size, seed])
+    rates = expit(random.normal(-1.5, 1, (STRATA[size], ITEMS))).repeat(size, 0)
+    _store(con, random.random(rates.shape) < rates, np.arange(len(rates)) // size)
+
+
+def _store_matched(con: DuckDBPyConnection, seed: int) -> None:
+    """Of two matched baskets, exactly one has each item."""
+    firsts = np.random.default_rng(seed).random((1000, ITEMS)) < 0.5
     _store(con, np.vstack([firsts, ~firsts]), np.tile(np.arange(len(firsts)), 2))
-    yield from _small_p(con, "A synthetic matched design")
 
 
 def _store(con: DuckDBPyConnection, cells: NDArray[np.bool_], owners: NDArray[np.int64]) -> None:
@@ -69,10 +76,14 @@ def _tastes(con: DuckDBPyConnection, customers: int) -> Iterator[Row]:
     )
 
 
-def _small_p(con: DuckDBPyConnection, name: str) -> Iterator[Row]:
-    def shares(**options: object) -> list[float]:
+def _small_p(con: DuckDBPyConnection, name: str, store: Callable[[int], None]) -> Iterator[Row]:
+    def in_trial(seed: int, options: dict[str, object]) -> list[float]:
+        store(seed)
         sides = (call("coin_pairs", "made", min_count=0, alternative=side, **options) for side in ("greater", "less"))
         return [con.sql(f"SELECT count_if(p_value <= 0.05) / count(*) FROM {side}").fetchall()[0][0] for side in sides]
+
+    def shares(**options: object) -> list[float]:
+        return list(np.mean([in_trial(seed, options) for seed in range(TRIALS)], axis=0))
 
     for option, value in [
         ("baseline", "independence"),

@@ -49,10 +49,10 @@ def test_matrices_networks_and_plots_follow(uneven):
 
 
 def test_uneven_baskets_get_one_sentence_unless_a_baseline_is_given(uneven, cli, tmp_path):
-    with pytest.warns(coincide.CoincideWarning, match=r"1\.\d\d times the pairs .* --baseline basket_size"):
-        assert "--baseline basket_size" in coincide.baskets(uneven).network().to_html()
+    with pytest.warns(coincide.CoincideWarning, match=r"1\.\d\d times the pairs .* --baseline size_class"):
+        assert "--baseline size_class" in coincide.baskets(uneven).network().to_html()
     uneven.to_csv(path := tmp_path / "uneven.csv", index=False)
-    assert cli("pairs", path, "--plot", tmp_path / "p.png", "--mask", 0.05).err.count("--baseline basket_size") == 1
+    assert cli("pairs", path, "--plot", tmp_path / "p.png", "--mask", 0.05).err.count("--baseline size_class") == 1
     with warnings.catch_warnings():
         warnings.simplefilter("error", coincide.CoincideWarning)
         coincide.baskets(uneven).pairs(baseline="independence")

@@ -19,6 +19,7 @@ PACK = [[*CELLS[0], 64, 64], [*CELLS[1], 4, 5], [64, 1], [4, 2]]
 LATTICE = [[[0], [1], [2], [0, 1], [0, 2], [1, 2], [0, 1, 2]], [31, 31, 31, 30, 30, 30, 30], [64] * 4 + [1] * 2]
 LABELS = [[basket % kinds for basket in range(64)] + [kinds] for kinds in (1, 2, 9)]
 SEARCHED = ["blob", [1] * 6, [True] * 6]
+SERIES = [[1, 5, 9], [2, 6], [0], [1023], [1023], [0, 5], [0, 1], 9, 1, 0, 2, 1, 1]
 # A sound call of each UDF that takes more than numbers and options. "blob" and the tickets are made by other UDFs.
 SOUND = {
     "size_model": [[3, 2, 1], [1, 2, 1], [1, 2, 3], [1, 2, 1]],
@@ -39,7 +40,8 @@ SOUND = {
     "productive": [*LATTICE, [4] * 4 + [2] * 2, "blob", *LABELS, 2, 100],
     "shuffled_pairs": ["blob", [0, 1, 4], [1, 2, 5], [30, 30, 1], [0, 7], 0, 0, 2],
     "c_scores": ["blob", 0, 0, 2],
-    "surrogates": [[1, 5, 9], [2, 6], [0], [1023], [1023], 9, 1, 0, 2, 1, 1, "waiting_time", 0, 0, 5],
+    "seasonal_p": SERIES,
+    "surrogates": [*SERIES, "waiting_time", 0, 0, 5],
 }
 WHOLE = [0, 1, -1, 2, 3, 5, 6, 63, 64, 65, 1000, 2**31 - 1, -(2**31)]
 ODD = {

@@ -27,7 +27,7 @@ def habits_of(events: Integers, season: Season) -> Habits:
     stretches = np.searchsorted(season.starts, events, "right") - 1
     counts = np.bincount(season.parts[stretches], minlength=len(season.sizes))
     rates = (counts / season.sizes)[season.parts]
-    clock = np.append(0, np.cumsum(rates * np.diff(season.starts)))
+    clock = np.append(0, np.cumsum(rates * np.diff(season.starts), dtype=np.float64))
     times = clock[stretches] + (events - season.starts[stretches] + 0.5) * rates[stretches]
     times = np.append(times, times[0] + clock[-1])
     waits = np.diff(times)[np.argsort(season.parts[stretches], kind="stable")]

@@ -25,7 +25,7 @@ def seasonal_p(
     k_trigger: Integers,
 ) -> tuple[Floats, Floats]:
     """For each row, the precursor and the trigger p-value. Without stretches they are undefined."""
-    p = np.full((2, len(last)), np.nan)
+    p = np.full((2, len(last)), np.nan, np.float64)
     for i, pair in enumerate(each_pair((a, b, words, observed_a, observed_b, starts, parts), last, unit)):
         if pair.season:
             precursors = _chances(pair, pair.season, pair.a, pair.b, -latest[i], -earliest[i])
@@ -48,7 +48,7 @@ def _chances(pair: Pair, season: Season, own: Integers, other: Integers, opens: 
 @long_kernel
 def _chances_within(stop: Stop, lows: Integers, ends: Integers, counts: Integers, season: Season) -> Floats:
     """The chance of an event in each range of slots, when each part's `counts` take distinct slots of it at random."""
-    chances, covered = np.zeros(len(lows)), np.zeros(len(counts), np.int64)
+    chances, covered = np.zeros(len(lows), np.float64), np.zeros(len(counts), np.int64)
     for i in range(len(lows)):
         if stopped(stop):
             break
@@ -85,7 +85,7 @@ def _tail(stop: Stop, chances: Floats, k: int) -> float:
     """The chance that k or more of independent trials succeed."""
     if not 0 < k <= len(chances):
         return 0.0 if k > 0 else 1.0
-    law, tail = np.zeros(k), 0.0  # of the successes so far, below k
+    law, tail = np.zeros(k, np.float64), 0.0  # of the successes so far, below k
     law[0] = 1
     low = high = 0  # beyond these it has underflowed
     for chance in chances:

@@ -59,7 +59,9 @@ def _season(starts: Integers, parts: Integers, slots: int) -> Season:
     parts = np.unique(parts, return_inverse=True)[1]
     sizes, by_part = np.zeros(parts.max() + 1, np.int64), np.argsort(parts, kind="stable")
     np.add.at(sizes, parts, lengths)
-    return Season(np.append(starts, slots), parts, sizes, by_part, np.cumsum(lengths[by_part]) - lengths[by_part])
+    return Season(
+        np.append(starts, slots), parts, sizes, by_part, np.cumsum(lengths[by_part], dtype=np.int64) - lengths[by_part]
+    )
 
 
 @kernel

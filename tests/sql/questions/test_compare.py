@@ -87,7 +87,7 @@ def test_the_baseline_shifts_the_change_by_the_offsets(stores):
     baskets = coincide.baskets(stores, per="store")
     alphas = [
         baskets.affinity(baseline=name).df().set_index(["item_a", "item_b", "store"])["alpha"]
-        for name in ("independence", "basket_size")
+        for name in ("independence", "size_class")
     ]
     offsets, found = alphas[0] - alphas[1], baskets.compare().order("log10_p").df()
     for row in found[::20].to_dict("records"):
