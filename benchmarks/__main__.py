@@ -14,6 +14,7 @@ SUITES = [
     "calibration",
     "holding",
     "questions",
+    "shop",
     "memory",
     "startup",
     "viewer",

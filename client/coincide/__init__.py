@@ -15,7 +15,7 @@ from coincide._base.version import VERSION
 from coincide._bi.loading import load
 from coincide._bi.stored import create_view, install
 from coincide._engines.connection import connect
-from coincide._input.demo import demo_orders
+from coincide._input.demo import demo_orders, demo_products
 from coincide._output.network.build import network
 from coincide._output.network.objects import Network, Networks
 from coincide._output.report.objects import Report
@@ -37,6 +37,7 @@ __all__ = [
     "connect",
     "create_view",
     "demo_orders",
+    "demo_products",
     "events",
     "from_counts",
     "install",

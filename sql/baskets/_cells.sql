@@ -34,7 +34,9 @@ CREATE MACRO _coin_class(classed, item, class) AS
     CASE WHEN classed AND 1 = CASE
         WHEN min(class) < max(class) THEN error(
             'Item ' || _coin_shown(item) || ' has two classes, ' || _coin_shown(min(class)) || ' and '
-            || _coin_shown(max(class)) || '. across takes a column that gives each item one.'
+            || _coin_shown(max(class)) || '. across takes a column that gives each item one. Make them two items, by '
+            || 'a column such as item || '' / '' || class, or give each its commonest: '
+            || 'mode(class) OVER (PARTITION BY item).'
         )
         ELSE 1
     END THEN min(class) END;

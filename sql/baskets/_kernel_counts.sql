@@ -23,10 +23,8 @@ CREATE MACRO _coin_kernel_joint_counts(cells, chosen_join, per, min_count) AS TA
         FROM own_cells
     ),
     parts AS (
-        SELECT unnest(_coin_udf_count_pairs(
-            (SELECT ticket FROM planned), least(ceil(min_count), 1e18)::BIGINT, part
-        )) AS pair
-        FROM _coin_parts_of_work(_coin_part_count())
+        SELECT unnest(_coin_udf_count_pairs(ticket, least(ceil(min_count), 1e18)::BIGINT, part)) AS pair
+        FROM _coin_parts_of_job('planned')
     )
     SELECT pair.id_a, pair.id_b, pair.n_ab::BIGINT AS n_ab, 0 AS lost_a, 0 AS lost_b, 0 AS both_unobserved FROM parts
     UNION ALL

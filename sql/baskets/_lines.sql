@@ -33,7 +33,7 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     JOIN kept_baskets AS k ON _coin_same_group(per, l.grp, k.grp) AND l.basket = k.basket;
 
 -- The lines that an analysis counts, with a column of a fixed name for each role: grp, basket, item, weight, quantity,
--- class, stratum, customer and present. `grp` tells the analyses of `per` apart, and is true without it. A NULL
+-- class, stratum, customer, money and present. `grp` tells the analyses of `per` apart, and is true without it. A NULL
 -- `present` is left only under pairwise deletion.
 --
 -- Input:
@@ -42,6 +42,7 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
 --   weight COLUMN: Basket weights; counts become sums.
 --   present COLUMN: True or above 0 is present, else absent; blank is not observed.
 --   quantity COLUMN: How many of the item a line holds. Without such a column, each line is one.
+--   amount COLUMN: Each line's amount of money; adds what an item or a pair is worth.
 --   missing RULE: For items not observed: pairwise, listwise or absent.
 -- Selection:
 --   across COLUMN: Pair only items that differ in this column, such as a department; for a survey, field.
@@ -50,12 +51,12 @@ CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
 --   customer COLUMN: Allow for the habits of each value of this column: a household, a patient, an author.
 CREATE MACRO _coin_lines(
     source, basket, item, per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
-    quantity := NULL, across := NULL, within := NULL, customer := NULL
+    quantity := NULL, across := NULL, within := NULL, customer := NULL, amount := NULL
 ) AS TABLE
     WITH all_lines AS (
         SELECT l.grp, l.line_basket AS basket, l.line_item AS item, l.line_weight::DOUBLE AS weight,
             l.line_quantity::DOUBLE AS quantity, l.line_class AS class, l.line_stratum AS stratum,
-            l.line_customer AS customer,
+            l.line_customer AS customer, l.line_money AS money,
             CASE WHEN _coin_number(l.line_quantity) IS NOT NULL THEN _coin_is_present(l.presence, otherwise := error(
                 'The present column holds ' || _coin_shown(l.presence) || '. It takes numbers, true, false, yes or no.'
             )) END AS present
@@ -68,8 +69,10 @@ CREATE MACRO _coin_lines(
             || _coin_label_column(across) || ' AS line_class, '
             || CASE WHEN within IS NULL THEN 'true' ELSE _coin_stratum_column(within) END || ' AS line_stratum, '
             || _coin_label_column(customer) || ' AS line_customer, '
+            || coalesce(_coin_column(amount), 'true') || ' AS line_money, '
             || _coin_presence_column(present, flatten([
-                _coin_texts(basket), _coin_texts(within), [item::VARCHAR, per::VARCHAR, weight::VARCHAR, customer::VARCHAR]
+                _coin_texts(basket), _coin_texts(within),
+                [item::VARCHAR, per::VARCHAR, weight::VARCHAR, customer::VARCHAR, amount::VARCHAR]
             ])) || ' AS presence'
         ) AS l
         WHERE l.line_basket IS NOT NULL

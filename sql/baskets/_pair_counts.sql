@@ -36,7 +36,8 @@ CREATE MACRO _coin_by_sums(has_amounts) AS
 -- From lines to a row a pair: grp, item_a, item_b, n_ab, n_a, n_b, n, both_in_focus, and `family`: how many pairs the
 -- group's kept items form, shown or not. Steps that the options do not choose are never bound.
 -- `counter` names the macro that counts coded cells, so that one which needs Python is stored in no file.
-CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter) AS TABLE
+-- One that takes `more_steps` as arguments chooses the pairs itself.
+CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter, more_steps := '') AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := (selection).weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := _coin_by_sums((selection).summed))),
     items AS (FROM _coin_numbered_items(lines, focus := (selection).focus, classed := (selection).across IS NOT NULL)),
@@ -65,8 +66,9 @@ CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter) AS TAB
     summed_joint AS (FROM _coin_joint_counts('allowed_cells', per := per)),
     coded_joint AS (
         FROM query(format(
-            'FROM {}(''allowed_cells'', ''chosen_join'', per := {}, min_count := {})',
-            counter, CASE WHEN per IS NULL THEN 'NULL' ELSE 'true' END, coalesce(try_cast(min_count AS DOUBLE), 0)
+            'FROM {}(''allowed_cells'', ''chosen_join'', per := {}, min_count := {}{})',
+            counter, CASE WHEN per IS NULL THEN 'NULL' ELSE 'true' END, coalesce(try_cast(min_count AS DOUBLE), 0),
+            more_steps
         ))
     ),
     joint AS (FROM query_table(CASE WHEN _coin_by_sums((selection).summed) THEN 'summed_joint' ELSE 'coded_joint' END)),
@@ -78,7 +80,7 @@ CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter) AS TAB
     FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
     JOIN margins AS a ON j.id_a = a.id
     JOIN margins AS b ON j.id_b = b.id
-    WHERE j.n_ab >= min_count AND _coin_differ((selection).across IS NOT NULL, a.class, b.class);
+    WHERE (j.n_ab >= min_count OR more_steps <> '') AND _coin_differ((selection).across IS NOT NULL, a.class, b.class);
 
 -- The pairs of `lines` as they are shown: mirrored where that is wanted, and as DOUBLEs where they are sums.
 --
@@ -111,8 +113,8 @@ CREATE MACRO _coin_known_pairs(lines, gaps, per, selection, may_have_gaps) AS TA
     gappy_lines AS (FROM query_table(lines) WHERE (SELECT any_gap FROM query_table(gaps))),
     met AS (
         FROM _coin_count_pairs(
-            CASE WHEN may_have_gaps THEN 'whole_lines' ELSE lines END, per, selection, min_count := 1,
-            counter := '_coin_kernel_joint_counts'
+            CASE WHEN may_have_gaps THEN 'whole_lines' ELSE lines END, per, selection,
+            min_count := CASE WHEN (selection).weighted THEN 1e-15 ELSE 1 END, counter := '_coin_kernel_joint_counts'
         )
     ),
     met_or_all AS (

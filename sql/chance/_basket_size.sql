@@ -35,7 +35,8 @@ CREATE MACRO _coin_size_fit(lines, per, model) AS TABLE
     FROM item_counts AS i
     JOIN fitted AS f ON _coin_same_group(per, i.grp, f.grp) AND i.stratum = f.stratum AND i.n_item = (f.part).n_item;
 
--- A row for each of the `keyed` pairs in each stratum of its first item: the mean count there, and whether it `is_free`.
+-- A row for each of the `keyed` pairs in each stratum of its first item: the mean count there, and whether it
+-- `is_free`.
 -- An item of a later block is only in baskets that hold all the items of earlier ones.
 CREATE MACRO _coin_joint_means(keyed, parts) AS TABLE
     WITH formulas AS (

@@ -28,8 +28,12 @@ CREATE MACRO _coin_chance(problems, lines, fit, per, model) AS TABLE
     as_strangers AS (SELECT *, NULL::BIGINT AS n_customers, weight_effect AS design_effect FROM weighed),
     by_customers AS (FROM _coin_by_customers('weighed', lines, per)),
     widened AS (FROM query_table(CASE WHEN (model).clustered THEN 'by_customers' ELSE 'as_strangers' END)),
-    by_thin_strata AS MATERIALIZED (FROM _coin_by_thin_strata('widened'))
+    with_rests AS (FROM _coin_with_rests('widened', model)),
+    sides AS (FROM query_table(CASE WHEN (model).against_rest THEN 'with_rests' ELSE 'widened' END)),
+    comparable AS (FROM _coin_effective_tables('sides', (model).weighted)),
+    whole AS (FROM query_table(CASE WHEN (model).question = 'compare' THEN 'comparable' ELSE 'widened' END)),
+    by_thin_strata AS MATERIALIZED (FROM _coin_by_thin_strata('whole'))
     FROM query_table(CASE
         WHEN (model).stratified AND (model).baseline = 'independence' AND _coin_is_exact(model) THEN 'by_thin_strata'
-        ELSE 'widened'
+        ELSE 'whole'
     END);

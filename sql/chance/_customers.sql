@@ -46,14 +46,12 @@ CREATE MACRO _coin_customer_sums(cells, trips, asked) AS TABLE
     planned AS MATERIALIZED (
         SELECT _coin_udf_plan_customers(
             c.blocks, c.ids, t.blocks, t.customers, t.weights, t.masses, _coin_part_count()
-        ) AS ticket
+        ) AS ticket, (SELECT min(n_ab) * (1 - 1e-9) FROM query_table(asked)) AS fewest
         FROM every_cell AS c, every_trip AS t
     ),
     parts AS (
-        SELECT unnest(_coin_udf_customer_sums(
-            (SELECT ticket FROM planned), (SELECT min(n_ab) * (1 - 1e-9) FROM query_table(asked)), part
-        )) AS pair
-        FROM _coin_parts_of_work(_coin_part_count())
+        SELECT unnest(_coin_udf_customer_sums(j.ticket, j.fewest, j.part)) AS pair
+        FROM _coin_parts_of_job('planned') AS j
     ),
     many_cells AS MATERIALIZED (FROM query_table(cells) WHERE NOT (SELECT is_enough FROM room))
     SELECT pair.id_a, pair.id_b, pair.n_customers::BIGINT AS n_customers, pair.squares, pair.products FROM parts

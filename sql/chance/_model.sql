@@ -8,7 +8,7 @@
 --   alternative SIDE: greater, less or two-sided.
 CREATE MACRO _coin_model(
     question, baseline := NULL, test := NULL, alternative := NULL, adjust := 'bh', max_q := NULL, reps := 1000,
-    seed := 0, weight := NULL, within := NULL, customer := NULL, sizeless := false
+    seed := 0, weight := NULL, within := NULL, customer := NULL, sizeless := false, against := NULL
 ) AS {
     'question': question,
     'baseline': coalesce(baseline::VARCHAR, CASE
@@ -17,7 +17,7 @@ CREATE MACRO _coin_model(
             THEN 'independence'
         ELSE 'size_class'
     END),
-    'test': coalesce(test::VARCHAR, CASE WHEN weight IS NULL THEN 'fisher' ELSE 'kish' END),
+    'test': coalesce(test::VARCHAR, CASE WHEN weight IS NULL OR question = 'compare' THEN 'fisher' ELSE 'kish' END),
     'takes_frequencies': question = 'affinity' OR (question = 'pairs' AND coalesce(test::VARCHAR, 'cmh') = 'cmh'),
     'alternative': alternative,
     'adjust': adjust,
@@ -25,7 +25,8 @@ CREATE MACRO _coin_model(
     'reps': reps,
     'seed': seed,
     'weighted': weight IS NOT NULL,
-    'stratified': within IS NOT NULL,
+    'stratified': within IS NOT NULL OR (question = 'compare' AND (against IS NOT NULL OR weight IS NOT NULL)),
+    'against_rest': against IS NOT NULL,
     'clustered': customer IS NOT NULL
 };
 
@@ -86,7 +87,7 @@ CREATE MACRO _coin_shrinks(model) AS
 
 -- Whether weights may be sampling weights.
 CREATE MACRO _coin_is_sampled(model) AS
-    (model).test = 'kish' OR ((model).test = 'cmh' AND (model).weighted);
+    (model).test = 'kish' OR ((model).weighted AND ((model).test = 'cmh' OR (model).question = 'compare'));
 
 -- Whether a model can do without the whole of each basket.
 CREATE MACRO _coin_takes_gaps(model) AS

@@ -33,7 +33,8 @@ CREATE MACRO _coin_basket_strata(lines, per) AS TABLE
     )
     SELECT b.grp, b.basket, c.code AS stratum
     FROM stratum_names AS b
-    JOIN _coin_codes('stratum_names') AS c ON _coin_same_group(per, b.grp, c.grp) AND b.name IS NOT DISTINCT FROM c.name;
+    JOIN _coin_codes('stratum_names') AS c ON _coin_same_group(per, b.grp, c.grp)
+        AND b.name IS NOT DISTINCT FROM c.name;
 
 -- The lines with each stratum as an analysis of its own, as `per` would make it. Their group becomes `whole`.
 CREATE MACRO _coin_lines_by_stratum(lines, per) AS TABLE
@@ -47,7 +48,8 @@ CREATE MACRO _coin_tables_by_stratum(by_stratum, wanted, model, min_count) AS TA
         SELECT item_a AS item FROM query_table(wanted) UNION SELECT item_b FROM query_table(wanted)
     ),
     wanted_lines AS MATERIALIZED (
-        SELECT l.* REPLACE (i.item AS item) FROM query_table(by_stratum) AS l LEFT JOIN wanted_items AS i ON l.item = i.item
+        SELECT l.* REPLACE (i.item AS item) FROM query_table(by_stratum) AS l
+        LEFT JOIN wanted_items AS i ON l.item = i.item
     ),
     wholes AS (SELECT grp, whole FROM query_table(by_stratum) GROUP BY grp, whole)
     SELECT w.whole, t.grp, t.item_a, t.item_b, t.n_ab::DOUBLE AS n_ab, t.n_a::DOUBLE AS n_a, t.n_b::DOUBLE AS n_b,

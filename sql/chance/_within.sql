@@ -14,7 +14,8 @@ CREATE MACRO _coin_stratum_fit(lines, per, model) AS TABLE
         SELECT grp, item, min(weight) AS weight FROM by_stratum WHERE present AND item IS NOT NULL
         GROUP BY grp, basket, item
     ),
-    item_totals AS (SELECT grp, item, _coin_total(weight, (model).weighted) AS n_item FROM stratum_cells GROUP BY grp, item)
+    item_totals AS (SELECT grp, item, _coin_total(weight, (model).weighted) AS n_item
+        FROM stratum_cells GROUP BY grp, item)
     SELECT s.whole AS grp, s.grp AS stratum, i.item, i.n_item, s.n, s.effect, i.n_item * i.n_item / s.n AS squares
     FROM item_totals AS i
     JOIN query_table(CASE WHEN _coin_is_sampled(model) THEN 'sampled' ELSE 'unweighted' END) AS s ON i.grp = s.grp

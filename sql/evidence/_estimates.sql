@@ -9,7 +9,8 @@ CREATE MACRO _coin_intervals(problems, estimate) AS TABLE
     ),
     usual AS (
         SELECT *,
-            _coin_udf_alpha_interval(t_ab, t_rarer, t_commoner, t_n, (estimate).method::VARCHAR, t_level, t_offset, t_cap)
+            _coin_udf_alpha_interval(t_ab, t_rarer, t_commoner, t_n, (estimate).method::VARCHAR, t_level, t_offset,
+                t_cap)
                 AS chosen,
             _coin_udf_alpha_interval(t_ab, t_rarer, t_commoner, t_n, 'median', t_level, t_offset, t_cap) AS median
         FROM bounded

@@ -25,7 +25,8 @@ CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL) AS 
     adjusted AS (FROM _coin_adjusted('p_values', adjust := (model).adjust)),
     kept_chance AS MATERIALIZED (FROM chance),
     findings AS (
-        FROM _coin_findings('kept_chance', 'together', model) UNION ALL FROM _coin_findings('kept_chance', 'apart', model)
+        FROM _coin_findings('kept_chance', 'together', model) UNION ALL
+        FROM _coin_findings('kept_chance', 'apart', model)
     ),
     solved AS (
         FROM query_table(

@@ -20,7 +20,8 @@ CREATE MACRO _coin_measure_sql(name, fitted, pooled) AS
         WHEN name = 'mh_odds_ratio' AND pooled THEN name
         WHEN fitted AND list_contains(_coin_fitted_measures(), name)
             THEN CASE WHEN name = 'expected' THEN name ELSE format('_coin_{}(n_ab, n, expected, 1)', name) END
-        ELSE _coin_require_choice('A measure', name, _coin_measure_names() || CASE WHEN pooled THEN ['mh_odds_ratio'] ELSE [] END)
+        ELSE _coin_require_choice('A measure', name, _coin_measure_names() || CASE WHEN pooled THEN ['mh_odds_ratio']
+            ELSE [] END)
             || format('coin_{}(n_ab, n_a, n_b, n)', name)
     END;
 

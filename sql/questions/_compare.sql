@@ -21,11 +21,23 @@ CREATE MACRO _coin_two_groups(lines, groups) AS TABLE
     UNION ALL
     SELECT NULL, NULL FROM guard WHERE NOT allowed;
 
+-- Every group of `lines` as side 2, to be compared with the rest.
+CREATE MACRO _coin_each_group(lines) AS TABLE
+    WITH every_group AS (SELECT grp FROM query_table(lines) GROUP BY grp),
+    guard AS (
+        SELECT CASE WHEN count(*) = 1 THEN error(
+            'compare needs two groups or more, and per has only ' || _coin_shown(min(grp)) || '. Name another column.'
+        ) ELSE true END AS allowed
+        FROM every_group
+    )
+    SELECT grp, 2 AS side FROM every_group WHERE (SELECT allowed FROM guard);
+
 -- As _coin_count_pairs, with a row on each of the `sides` for every pair whose counts sum to min_count. Items are
--- kept by their count in both, and the family is of all their pairs.
+-- kept by their count in all, and the family is of all their pairs, on each side 2.
 CREATE MACRO _coin_counts_in_both(lines, sides, per, selection, min_count, may_have_gaps) AS TABLE
     WITH by_group AS MATERIALIZED (
-        FROM _coin_count_items(lines, weighted := false, per := per, min_item_count := 0, max_items := NULL)
+        FROM _coin_count_items(lines, weighted := (selection).weighted, per := per, min_item_count := 0,
+            max_items := NULL)
     ),
     pooled AS (SELECT true AS grp, item, sum(n_item) AS n_item, sum(n) AS n FROM by_group GROUP BY item),
     frequent AS (FROM _coin_frequent_items('pooled', (selection).min_item_count, (selection).max_items)),
@@ -37,7 +49,10 @@ CREATE MACRO _coin_counts_in_both(lines, sides, per, selection, min_count, may_h
     ),
     gaps AS (FROM _coin_gaps('kept_lines')),
     known AS MATERIALIZED (
-        FROM _coin_known_pairs('kept_lines', 'gaps', per, _coin_of_all_items(selection), may_have_gaps := may_have_gaps)
+        FROM _coin_known_pairs(
+            'kept_lines', 'gaps', per, _coin_of_all_items(selection, (selection).weighted),
+                may_have_gaps := may_have_gaps
+        )
     ),
     often_met AS (SELECT item_a, item_b FROM known GROUP BY item_a, item_b HAVING sum(n_ab) >= min_count),
     one_of_each AS (SELECT grp, id AS basket, item, 1 AS weight, 1 AS quantity, class, true AS present FROM items),
@@ -46,31 +61,50 @@ CREATE MACRO _coin_counts_in_both(lines, sides, per, selection, min_count, may_h
             'one_of_each', NULL, _coin_of_all_items(selection), min_count := 0, counter := '_coin_coded_joint_counts'
         )
     ),
+    compared_baskets AS (FROM _coin_baskets(lines, weighted := (selection).weighted)),
     totals AS (
-        SELECT s.grp, s.side, count(DISTINCT l.basket) AS total
-        FROM query_table(lines) AS l JOIN query_table(sides) AS s ON l.grp IS NOT DISTINCT FROM s.grp
-        GROUP BY s.grp, s.side
+        SELECT s.grp, s.side, t.total
+        FROM _coin_totals('compared_baskets', by_sums := _coin_by_sums((selection).weighted)) AS t
+        JOIN query_table(sides) AS s ON t.grp IS NOT DISTINCT FROM s.grp
+    ),
+    wanted AS MATERIALIZED (FROM query_table(CASE WHEN min_count > 0 THEN 'often_met' ELSE 'every_pair' END)),
+    comparisons AS (SELECT count(*) AS count FROM totals WHERE side = 2),
+    guard AS (
+        SELECT CASE WHEN count(*) * min(c.count) > (selection).max_pairs::DOUBLE THEN error(
+            count(*)::VARCHAR || ' pairs in each of ' || min(c.count)::VARCHAR || ' groups are more than max_pairs. '
+            || 'Narrow the analysis with min_count, max_items or focus, or raise max_pairs.'
+        ) ELSE true END AS allowed
+        FROM wanted, comparisons AS c
     ),
     one_way AS (
         SELECT t.grp, t.side, p.item_a, p.item_b, coalesce(k.n_ab, 0) AS n_ab, coalesce(k.n_a, a.n_item, 0) AS n_a,
-            coalesce(k.n_b, b.n_item, 0) AS n_b, coalesce(k.n, a.n, b.n, t.total) AS n, i.family,
+            coalesce(k.n_b, b.n_item, 0) AS n_b, coalesce(k.n, a.n, b.n, t.total) AS n,
+            i.family * (SELECT count FROM comparisons) AS family,
             (selection).focus IS NOT NULL AND i.in_focus AS both_in_focus, false AS is_mirror
-        FROM query_table(CASE WHEN min_count > 0 THEN 'often_met' ELSE 'every_pair' END) AS p
+        FROM (FROM wanted WHERE (SELECT allowed FROM guard)) AS p
         CROSS JOIN totals AS t
         JOIN items AS i ON p.item_b = i.item
         LEFT JOIN known AS k ON t.grp IS NOT DISTINCT FROM k.grp AND p.item_a = k.item_a AND p.item_b = k.item_b
         LEFT JOIN by_group AS a ON t.grp IS NOT DISTINCT FROM a.grp AND p.item_a = a.item
         LEFT JOIN by_group AS b ON t.grp IS NOT DISTINCT FROM b.grp AND p.item_b = b.item
+    ),
+    summed AS (
+        SELECT * REPLACE (n_ab::DOUBLE AS n_ab, n_a::DOUBLE AS n_a, n_b::DOUBLE AS n_b, n::DOUBLE AS n) FROM one_way
     )
-    FROM _coin_mirrored('one_way', directed := (selection).directed);
+    FROM _coin_mirrored(CASE WHEN (selection).weighted THEN 'summed' ELSE 'one_way' END, (selection).directed);
 
 -- A selection without its limits on items, for lines that have only the kept ones.
-CREATE MACRO _coin_of_all_items(selection) AS
-    _coin_selection(across := (selection).across, focus := (selection).focus, max_pairs := (selection).max_pairs);
+CREATE MACRO _coin_of_all_items(selection, weighted := false) AS
+    _coin_selection(
+        weight := CASE WHEN weighted THEN 'weight' END, across := (selection).across, focus := (selection).focus,
+        max_pairs := (selection).max_pairs
+    );
 
 -- coin_compare, from the lines of all groups.
 CREATE MACRO _coin_compared(every_line, per, groups, selection, min_count, model, estimate, may_have_gaps) AS TABLE
-    WITH sides AS MATERIALIZED (FROM _coin_two_groups(every_line, groups := groups)),
+    WITH two_sides AS (FROM _coin_two_groups(every_line, groups := groups)),
+    many_sides AS (FROM _coin_each_group(every_line)),
+    sides AS MATERIALIZED (FROM query_table(CASE WHEN (model).against_rest THEN 'many_sides' ELSE 'two_sides' END)),
     lines AS MATERIALIZED (
         SELECT l.* FROM query_table(every_line) AS l JOIN sides AS s ON l.grp IS NOT DISTINCT FROM s.grp
     ),

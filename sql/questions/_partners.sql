@@ -12,9 +12,9 @@ CREATE MACRO _coin_pairable_items(counted, lines, per, selection) AS TABLE
 -- have each.
 --
 -- No model expects more of a pair than the product of its items' `reach` (Cauchy and Schwarz), which gives the least
--- p-value. That is at least 1 - expected, by Markov's inequality. A finding's is at most max_q, and under any correction
--- at most that share of max_q which the `known` pairs and these are of the family. A design effect only raises it,
--- unless most baskets of the rarer item are expected to hold the other.
+-- p-value. That is at least 1 - expected, by Markov's inequality. A finding's is at most max_q, and under any
+-- correction at most that share of max_q which the `known` pairs and these are of the family. A design effect only
+-- raises it, unless most baskets of the rarer item are expected to hold the other.
 CREATE MACRO _coin_telling_zeros(items, known, fit, per, model) AS TABLE
     WITH plain_reaches AS (SELECT *, n_item / sqrt(n) AS reach FROM query_table(items)),
     item_squares AS (SELECT grp, item, sum(squares) AS squares FROM query_table(fit) GROUP BY grp, item),
@@ -76,13 +76,12 @@ CREATE MACRO _coin_pairs_apart(tables, items, known, per, selection) AS TABLE
     ANTI JOIN query_table(known) AS k
         ON f.grp IS NOT DISTINCT FROM k.grp AND f.item_a = k.item_a AND f.item_b = k.item_b;
 
--- A row for each pair and relation that reaches max_q.
+-- The counts of some pairs, among which are all that an exact test without weights could find.
 --
--- Most pairs never meet. Their tables follow from their items' counts, so for the exact test those tables are tried
--- first, and only the pairs with a telling one are formed.
-CREATE MACRO _coin_partner_findings(lines, per, selection, model, may_have_gaps) AS TABLE
-    WITH fit AS MATERIALIZED (FROM _coin_fit(lines, per, model)),
-    gaps AS (FROM _coin_gaps(lines)),
+-- Most pairs never meet. Their tables follow from their items' counts, so those tables are tried first, and only the
+-- pairs with a telling one are formed.
+CREATE MACRO _coin_joined_likely_pairs(lines, fit, per, selection, model, may_have_gaps) AS TABLE
+    WITH gaps AS (FROM _coin_gaps(lines)),
     known AS MATERIALIZED (
         SELECT grp, item_a, item_b, n_ab, n_a, n_b, n, family, false AS is_mirror
         FROM _coin_known_pairs(lines, 'gaps', per, selection, may_have_gaps AND _coin_takes_gaps(model))
@@ -96,9 +95,14 @@ CREATE MACRO _coin_partner_findings(lines, per, selection, model, may_have_gaps)
     items AS MATERIALIZED (
         FROM _coin_pairable_items('counted', lines, per, selection) WHERE NOT (SELECT any_gap FROM gaps)
     ),
-    telling AS MATERIALIZED (FROM _coin_telling_zeros('items', 'known', 'fit', per, model)),
-    never_met AS MATERIALIZED (FROM _coin_pairs_apart('telling', 'items', 'known', per, selection)),
-    likely_pairs AS NOT MATERIALIZED (FROM known UNION ALL FROM never_met),
+    telling AS MATERIALIZED (FROM _coin_telling_zeros('items', 'known', fit, per, model)),
+    never_met AS MATERIALIZED (FROM _coin_pairs_apart('telling', 'items', 'known', per, selection))
+    FROM known UNION ALL FROM never_met;
+
+-- A row for each pair and relation that reaches max_q.
+CREATE MACRO _coin_partner_findings(lines, per, selection, model, may_have_gaps) AS TABLE
+    WITH fit AS MATERIALIZED (FROM _coin_fit(lines, per, model)),
+    likely_pairs AS MATERIALIZED (FROM _coin_likely_pairs(lines, 'fit', per, selection, model, may_have_gaps)),
     every_pair AS MATERIALIZED (FROM _coin_pair_counts(lines, per, selection, min_count := 0) WHERE NOT is_mirror)
     FROM _coin_evidence(
         CASE WHEN (model).test = 'fisher' AND NOT (model).weighted THEN 'likely_pairs' ELSE 'every_pair' END, lines,

@@ -25,6 +25,7 @@ def examples(page):
 def test_examples_run_and_print_what_the_page_shows(page, cli, con, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     coincide.demo_orders().to_csv("orders.csv", index=False)
+    coincide.demo_products().to_csv("products.csv", index=False)
     con.execute("CREATE OR REPLACE TABLE orders AS FROM 'orders.csv'")
     names = {}
     for language, code, shown in examples(page):

@@ -16,6 +16,8 @@ reference = runpy.run_path(str(DOCS / "generate.py"))
 # How to call the table macros whose arguments are more than a source.
 ARGUMENTS = {
     "coin_affinity": "'t', all_intervals := true",
+    "coin_baskets_with": "'t', items := 1",
+    "coin_substitutes": "'t', customer := 'series'",
     "coin_binarize": "'t', 'quantity'",
     "coin_compare": "'t', per := 'event'",
     "coin_coverage": "2, 2, 5",

@@ -54,6 +54,8 @@ def compare(both, method, *arguments, **options):
         pytest.param("partners", {"max_q": 0.9, "per": "Store", "top": 2}, marks=thorough),
         pytest.param("partners", {"max_q": 0.9, "present": "qty", "baseline": "independence"}, marks=thorough),
         pytest.param("compare", {"per": "Store", "groups": ["y", "x"], "min_count": 3}, marks=thorough),
+        pytest.param("pairs", {"amount": "w", "present": "qty", "measures": ["expected"]}, marks=thorough),
+        pytest.param("compare", {"per": "Store", "against": "rest", "weight": "w", "max_items": 3}, marks=thorough),
         pytest.param("itemsets", {"per": "Store", "min_support": 0.1, "focus": ["tea"], "max_size": 3}, marks=thorough),
         pytest.param("rules", {"min_confidence": 0.3, "measures": ["zhang"]}, marks=thorough),
         ("affinity", {**CASES[3], "all_intervals": True, "level": 0.9}),
@@ -181,6 +183,18 @@ def test_size_classes_strata_and_customers_equal_duckdb(spark):
     compare(both, "pairs", within=["late", "till"], test="cmh", weight="w", measures=["lift", "mh_odds_ratio"])
     with pytest.raises(coincide.CoincideError, match="has lines that differ in the column of within"):
         coincide.baskets(on_spark(spark, sales.assign(till=item))).pairs(within="till")
+
+
+@thorough
+def test_substitutes_and_the_baskets_behind_them_equal_duckdb(spark):
+    sales = (
+        coincide.demo_orders()
+        .query("order_id <= 500")
+        .astype({"customer_id": object, "product": object, "store": object})
+    )
+    both = [coincide.baskets(data, "order_id", "product") for data in (on_spark(spark, sales), sales)]
+    compare(both, "substitutes", customer="customer_id", baseline="independence", max_q=0.9, max_items=12)
+    compare(both, "baskets_with", ["pasta", "basil"], without="garlic")
 
 
 def test_shuffles_are_refused_by_name(both):

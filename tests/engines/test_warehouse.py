@@ -1,4 +1,5 @@
 import re
+from decimal import Decimal
 
 import pandas as pd
 import psycopg
@@ -72,6 +73,15 @@ def test_snowflakes_own_rule_for_names():
 def test_postgresql_gives_duckdbs_answer(warehouse, local, analysis, options):
     cursor = warehouse.execute(coincide.to_sql("items", **COLUMNS, dialect="postgres", analysis=analysis, **options))
     assert_same([column.name for column in cursor.description], cursor.fetchall(), getattr(local, analysis)(**options))
+
+
+@pytest.mark.parametrize(("analysis", "case"), [*(("metrics", case) for case in CASES), ("items", {"per": "Store"})])
+def test_postgresql_sums_amounts(warehouse, local, analysis, case):
+    cursor = warehouse.execute(
+        coincide.to_sql("items", **COLUMNS, dialect="postgres", analysis=analysis, amount="w", **case)
+    )
+    rows = [[float(value) if isinstance(value, Decimal) else value for value in row] for row in cursor]
+    assert_same([column.name for column in cursor.description], rows, getattr(local, analysis)(amount="w", **case))
 
 
 def test_postgresql_neither_overflows_nor_takes_a_bad_weight(warehouse):

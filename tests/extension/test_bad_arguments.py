@@ -20,6 +20,7 @@ LATTICE = [[[0], [1], [2], [0, 1], [0, 2], [1, 2], [0, 1, 2]], [31, 31, 31, 30, 
 LABELS = [[basket % kinds for basket in range(64)] + [kinds] for kinds in (1, 2, 9)]
 SEARCHED = ["blob", [1] * 6, [True] * 6]
 SERIES = [[1, 5, 9], [2, 6], [0], [1023], [1023], [0, 5], [0, 1], 9, 1, 0, 2, 1, 1]
+PROFILES = [[0, 1], [7, 7], [[31, 31], *[[64, 64]] * 3]]
 # A sound call of each UDF that takes more than numbers and options. "blob" and the tickets are made by other UDFs.
 SOUND = {
     "size_model": [[3, 2, 1], [1, 2, 1], [1, 2, 3], [1, 2, 1]],
@@ -27,6 +28,11 @@ SOUND = {
     "pack": PACK,
     "plan_pairs": [*CELLS, [3], 8],
     "count_pairs": ["plan_pairs", 1, 0],
+    "plan_amounts": [*CELLS, [2.5] * len(CELLS[0]), [True] * len(CELLS[0]), 1],
+    "amounts": ["plan_amounts", 1, 0],
+    "plan_screen": [*CELLS, [1] * len(CELLS[0]), *PROFILES, [[0, 1], *[[31, 31]] * 6], [0.5, 1, 1], 1],
+    "survey": ["plan_screen", 0],
+    "screened": ["plan_screen", 0],
     "plan_profiles": [[0, 0, 1], [5, 7, 7], [[2, 3, 1], [4, 5, 5], [4, 6, 4], [0.1, 0.2, 0.2]], 1],
     "plain_sums": ["plan_profiles", 0, 1],
     "size_sums": ["size_profiles", 0, 1],

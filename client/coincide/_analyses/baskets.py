@@ -26,6 +26,7 @@ from coincide._base.options import (
     ReportOptions,
     RuleOptions,
     ShapeOptions,
+    SubstituteOptions,
 )
 from coincide._input.datasets import open_data
 from coincide._input.reading.options import ReadOptions
@@ -44,6 +45,7 @@ class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
     across: str | None
     within: str | Iterable[str] | None
     customer: str | None
+    amount: str | None
 
 
 class Baskets(PairMethods):
@@ -80,6 +82,19 @@ class Baskets(PairMethods):
         """For each item, what it goes with and what it avoids, ranked."""
         return self._run("coin_partners", options)
 
+    def substitutes(self, **options: Unpack[SubstituteOptions]) -> DuckDBPyRelation:
+        """For each item, what the same customers buy on other trips, ranked."""
+        return self._run("coin_substitutes", options)
+
+    def baskets_with(
+        self, items: Iterable[Any], without: Iterable[Any] | None = None, *, present: str | None = None
+    ) -> DuckDBPyRelation:
+        """The data's own rows, for the baskets that hold all of some items and none of some others.
+
+        Data that has no row for each item of a basket gives its lines: basket, item and the column of each role.
+        """
+        return self._run("coin_baskets_with", {"items": items, "without": without, "present": present})
+
     def itemsets(self, **options: Unpack[ItemsetOptions]) -> DuckDBPyRelation:
         """The sets of items, of any size, that many baskets hold: frequent, closed, maximal or productive."""
         return self._run("coin_itemsets", options)
@@ -89,7 +104,7 @@ class Baskets(PairMethods):
         return self._run("coin_rules", options)
 
     def compare(self, **options: Unpack[CompareOptions]) -> DuckDBPyRelation:
-        """Which pairs' affinity differs between two values of `per`, with an exact test and interval."""
+        """Which pairs' affinity differs between two values of `per`, or each and the rest, by an exact test."""
         return self._run("coin_compare", options)
 
     def plot_changes(self, top: int = 20, **options: Unpack[CompareOptions]) -> Figure:
@@ -130,8 +145,9 @@ def baskets(
 
     `shape` is "long" (a row for each `item` of each `basket`), "lists" (a line a basket, or several
     items in each cell of `field`), "matrix" (a column an item) or "survey" (a column a question).
-    per, weight, present, missing and max_basket_size hold for every analysis, and within and customer for every test,
-    unless a method is given its own.
+    per, weight, present, missing and max_basket_size hold for every analysis, within and customer for every test, and
+    across and amount wherever they apply, unless a method is given its own. `lookup` is a table of products, customers
+    or stores, or a list of such files and frames, whose columns any option can then name.
     """
     opened = open_baskets(data, con, {"basket": basket, "item": item, **options})
     if isinstance(data, DuckDBPyRelation):  # its connection may be closed by the time of the first analysis

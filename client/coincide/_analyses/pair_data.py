@@ -8,7 +8,7 @@ from coincide._analyses import cautions
 from coincide._analyses.chance import QUESTIONS, Model, model_of
 from coincide._base.errors import CoincideError, noting, quietly, warn
 from coincide._base.roles import ROLES, role_columns
-from coincide._base.sql import ascending, call, defaults, identifier, step, texts
+from coincide._base.sql import ascending, call, defaults, identifier, step, taken_by, texts
 from coincide._engines.protocol import DataEngine
 from coincide._input import relabel
 from coincide._input.datasets import Dataset
@@ -56,7 +56,7 @@ class BasketData:
     def __init__(self, dataset: Dataset, layout: Layout, options: Mapping[str, Any]) -> None:
         self.dataset, self.engine, self._layout = dataset, dataset.engine, layout
         self.options = self._resolved(options)
-        if not layout.field:  # whose objects may have keys of their own
+        if not layout.field and not dataset.has_line_lookups:  # objects and lookups bring columns of their own
             roles = role_columns({role: self.options.get(role) for role in ROLES if ROLES[role].describes != "item"})
             for name in filter(None, (*(layout.basket or ()), layout.item, layout.names, *roles)):
                 dataset.column(name)
@@ -79,16 +79,22 @@ class BasketData:
         return lines.table, {**lines.columns, **{name: given[name] for name in given if name not in ROLES}}
 
     def query(self, macro: str, options: Mapping[str, Any]) -> str:
+        if macro == "coin_baskets_with":
+            return self._baskets_with(options)
+        if macro == "coin_substitutes":
+            options = self.with_plain_customer(options)
         table, given = self.lines(options)
         if given.get("focus"):
             given["focus"] = relabel.find(self.engine, table, given["item"], given["focus"], "focus")
+        if given.get("across") and "across" in defaults(macro):
+            self.read(options).require_one_class()
         if "min_count" in defaults(macro) and given.get("min_size") != 1:
             self.read(options).require_pairs()
         if unobserved := self.read(options).unobserved:
             warn(f"Taking the {unobserved} as {_MISSING.get(given.get('missing', ''), _MISSING['pairwise'])}")
         if macro in ("coin_pairs", "coin_affinity") and (caveat := self.caveat(options, macro)):
             warn(caveat)
-        is_test = macro in (*QUESTIONS, "coin_c_score") and (
+        is_test = macro in (*QUESTIONS, "coin_c_score", "coin_substitutes") and (
             macro != "coin_itemsets" or given.get("kind") == "productive"
         )
         given = self._without_idle_roles(macro, given, options, is_test)
@@ -111,6 +117,16 @@ class BasketData:
             return self.query(macro, {**options, "min_count": least})
         return query
 
+    def _baskets_with(self, options: Mapping[str, Any]) -> str:
+        """On the data's own rows, where an item goes by its code."""
+        lines, named = self.read(options), {}
+        for name in ("items", "without"):
+            if wanted := texts(options.get(name)):
+                found = relabel.find(self.engine, lines.table, lines.columns["item"], wanted, name)
+                named[name] = relabel.codes(self.engine, lines, found) if lines.own_rows else found
+        table = lines.own_rows() if lines.own_rows else lines.table
+        return "FROM " + call("coin_baskets_with", table, **taken_by("coin_baskets_with", lines.columns), **named)
+
     def _without_idle_roles(
         self, macro: str, given: Mapping[str, Any], options: Mapping[str, Any], is_test: bool
     ) -> dict[str, Any]:
@@ -118,9 +134,7 @@ class BasketData:
         idle = set()
         for name in given.keys() & self.options.keys():
             bears_on, is_taken = ROLES[name].bears_on if name in ROLES else "all", name in defaults(macro)
-            if (bears_on == "pairs" and not is_taken) or (
-                bears_on == "tests" and not is_test and not options.get(name)
-            ):
+            if (bears_on == "some" and not is_taken) or (bears_on == "tests" and not is_test and not options.get(name)):
                 idle.add(name)
             elif not is_taken:
                 raise CoincideError(f"{macro.removeprefix('coin_')} does not go with {name}. Leave that out.")

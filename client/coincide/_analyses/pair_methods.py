@@ -11,7 +11,14 @@ from coincide._analyses import plotting
 from coincide._analyses.matrix import square_matrix
 from coincide._analyses.pair_data import PairData
 from coincide._analyses.pair_network import pair_network
-from coincide._base.options import AffinityOptions, CountOptions, ItemOptions, NetworkOptions, PairOptions
+from coincide._base.options import (
+    AffinityOptions,
+    CountOptions,
+    ItemAmountOptions,
+    MetricOptions,
+    NetworkOptions,
+    PairOptions,
+)
 from coincide._output.network.objects import Network, Networks
 
 if TYPE_CHECKING:
@@ -24,7 +31,7 @@ class PairMethods:
 
     _data: PairData
 
-    def items(self, **options: Unpack[ItemOptions]) -> DuckDBPyRelation:
+    def items(self, **options: Unpack[ItemAmountOptions]) -> DuckDBPyRelation:
         """Each item with the number and share of the baskets that hold it."""
         return self._run("coin_items", options)
 
@@ -32,7 +39,7 @@ class PairMethods:
         """Each pair with its four counts: n_ab, n_a, n_b and n."""
         return self._run("coin_counts", options)
 
-    def metrics(self, **options: Unpack[CountOptions]) -> DuckDBPyRelation:
+    def metrics(self, **options: Unpack[MetricOptions]) -> DuckDBPyRelation:
         """Each pair with its counts and every measure that has a closed form."""
         return self._run("coin_metrics", options)
 

@@ -32,7 +32,9 @@ def to_sql(
 
     if analysis not in _ANALYSES:
         raise unknown("analysis that SQL alone can do,", analysis, _ANALYSES)
-    macro = "coin_counts" if analysis == "metrics" else f"coin_{analysis}"
+    macro = f"coin_{analysis}" if analysis != "metrics" else "coin_counts"
+    if options.get("amount") and macro == "coin_counts":
+        macro = "coin_metrics"
     options = {name: value for name, value in options.items() if value is not None} | {"basket": basket, "item": item}
     if "focus" in options:
         options["focus"] = texts(options["focus"])
@@ -42,15 +44,18 @@ def to_sql(
     _refuse(engine.dialect, macro, wanted, options)
 
     counted = f"FROM {call(macro, engine.table, **options)}"
-    result = list(engine.columns(counted))
+    result = [name for name in engine.columns(counted) if name not in measure_names() or name == named.get("per")]
+    amounts = [name for name in result if name.startswith("amount_") and name != named.get("per")]
 
-    def select(kind: str) -> str:
-        plain = {name: identifier(name) if name == named.get("per") else name for name in result}
-        return ", ".join(f"{name}::{kind} AS {name}" if name in _COUNTS else plain[name] for name in result)
+    def select(kind: str, names: list[str]) -> str:
+        plain = {name: identifier(name) if name == named.get("per") else name for name in names}
+        return ", ".join(f"{name}::{kind} AS {name}" if name in _COUNTS else plain[name] for name in names)
 
-    last = select("BIGINT" if "weight" not in options and analysis != "occurrences" else "DOUBLE")
+    kind = "BIGINT" if "weight" not in options and analysis != "occurrences" else "DOUBLE"
+    last = select(kind, [name for name in result if name not in amounts])
     added = "".join(f", coin_{name}(n_ab, n_a, n_b, n) AS {name}" for name in dict.fromkeys(wanted))
-    reals = f"SELECT {select('DOUBLE')} FROM pairs" if wanted else "FROM pairs"
+    added += "".join(f", {name}" for name in amounts)
+    reals = f"SELECT {select('DOUBLE', result)} FROM pairs" if wanted else "FROM pairs"
     return engine.run(f"WITH pairs AS ({counted}), reals AS ({reals}) SELECT {last}{added} FROM reals")
 
 
@@ -74,5 +79,5 @@ def _refuse(dialect: str, macro: str, measures: list[str], options: dict[str, An
             raise CoincideError(f"{name} needs a distribution, which {dialect} SQL cannot express. {elsewhere}")
         if name not in measure_names():
             raise unknown("measure", name, measure_names())
-        if macro != "coin_counts":
+        if macro not in ("coin_counts", "coin_metrics"):
             raise CoincideError("measures go with the analyses counts and metrics only.")

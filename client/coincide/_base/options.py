@@ -50,7 +50,19 @@ class CountOptions(ItemOptions, total=False):
     across: str | None
 
 
-class PairOptions(CountOptions, ChanceOptions, total=False):
+class AmountOptions(TypedDict, total=False):
+    amount: str | None
+
+
+class ItemAmountOptions(ItemOptions, AmountOptions, total=False):
+    pass
+
+
+class MetricOptions(CountOptions, AmountOptions, total=False):
+    pass
+
+
+class PairOptions(MetricOptions, ChanceOptions, total=False):
     measures: Iterable[str]
     test: str | None
     alternative: str | None
@@ -76,7 +88,8 @@ class CScoreOptions(TypedDict, total=False):
     max_basket_size: int | None
 
 
-class PartnerOptions(ItemOptions, ChanceOptions, total=False):
+class PartnerOptions(ItemAmountOptions, ChanceOptions, total=False):
+    rank_by: str
     top: int
     max_q: float
     min_count: float
@@ -85,6 +98,27 @@ class PartnerOptions(ItemOptions, ChanceOptions, total=False):
     adjust: str
     across: str | None
     test: str | None
+
+
+class SubstituteOptions(TypedDict, total=False):
+    customer: str | None
+    top: int
+    max_q: float
+    baseline: str | None
+    min_item_count: float
+    max_items: int | None
+    focus: Iterable[Any] | None
+    per: str | None
+    present: str | None
+    missing: str
+    max_basket_size: int | None
+    max_pairs: int
+    adjust: str
+
+
+class HoldingOptions(TypedDict, total=False):
+    items: Iterable[Any]
+    without: Iterable[Any] | None
 
 
 class _UnweightedOptions(TypedDict, total=False):
@@ -117,6 +151,8 @@ class RuleOptions(_SetOptions, total=False):
 
 class CompareOptions(_UnweightedOptions, ChanceOptions, total=False):
     groups: Iterable[Any] | None
+    against: str | None
+    weight: str | None
     level: float
     adjust: str
     directed: bool

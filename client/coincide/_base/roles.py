@@ -7,10 +7,13 @@ Roles = Mapping[str, Any]  # for each role that is given, the name of its column
 
 
 class Role(NamedTuple):
-    kind: Literal["label", "key", "number", "flag"]  # how its cells are read; a key is a label with many values
+    kind: Literal[
+        "label", "key", "number", "amount", "flag"
+    ]  # how its cells are read; a key is a label with many values
     describes: Literal["basket", "item", "line"]
     column: str  # among the lines that `_coin_lines` gives
-    bears_on: Literal["all", "pairs", "tests"] = "all"  # other analyses go without it, if it was given for the data
+    # If it was given for the data, other analyses go without it. `some` are those that take it.
+    bears_on: Literal["all", "some", "tests"] = "all"
 
 
 ROLES = {
@@ -18,9 +21,10 @@ ROLES = {
     "weight": Role("number", "basket", "weight"),
     "present": Role("flag", "line", "present"),
     "quantity": Role("number", "line", "quantity"),
-    "across": Role("label", "item", "class", "pairs"),
+    "across": Role("label", "item", "class", "some"),
     "within": Role("label", "basket", "stratum", "tests"),
     "customer": Role("key", "basket", "customer", "tests"),
+    "amount": Role("amount", "line", "money", "some"),
 }
 
 

@@ -31,7 +31,20 @@ File = Annotated[
 ]
 
 # The columns that a narrow terminal keeps.
-ESSENTIAL = ("item", "n_item", "item_a", "item_b", "n_ab", "lift", "alpha", "alpha_low", "alpha_high", "q_value")
+ESSENTIAL = (
+    "item",
+    "n_item",
+    "amount",
+    "amount_excess",
+    "item_a",
+    "item_b",
+    "n_ab",
+    "lift",
+    "alpha",
+    "alpha_low",
+    "alpha_high",
+    "q_value",
+)
 
 
 # The flags that describe FILE.
@@ -49,7 +62,7 @@ ROLE_FLAGS = dict.fromkeys(name for name, role in ROLES.items() if role.bears_on
 READING_FLAGS = {
     name: value
     for name, value in {**defaults("coin_items"), **INPUT_FLAGS}.items()
-    if name not in ("min_item_count", "max_items", "n_items")
+    if name not in ("min_item_count", "max_items", "n_items", *ROLE_FLAGS)
 }
 
 
@@ -73,7 +86,7 @@ def open_file(file: str, options: dict[str, Any], output_flags: dict[str, Any]) 
     options["basket"] = several(options["basket"])
     reading = reading_options(options, output_flags)
     if (n_items := options.pop("n_items")) is not None:
-        counts = CountData(open_data(file, None, **reading), n_items, options.pop("per"))
+        counts = CountData(open_data(file, None, **reading), n_items, options.pop("per", None))
         _drop_defaults(options, {**defaults("coin_pairs"), **INPUT_FLAGS, "min_count": None})
         return Opened(counts, coincide.Counts(counts))
     roles = (role for role in ROLES if role != "quantity")  # which only `occurrences` reads
@@ -130,7 +143,7 @@ def _command(name: str, order: str, essential: Sequence[str] = ESSENTIAL, fit: b
         flags = take(options, OUTPUT_FLAGS)
         output = Output(**flags)
         for path in (output.output, plot.get("plot")):
-            protect_input(path, file)
+            protect_input(path, file, *(options["lookup"] or ()))
         of_tests = {name: options[name] for name in options if name in ROLES and ROLES[name].bears_on == "tests"}
         data, face = open_file(file, options, flags)
         options |= of_tests  # so that an analysis without a test refuses them
@@ -138,7 +151,10 @@ def _command(name: str, order: str, essential: Sequence[str] = ESSENTIAL, fit: b
             write_plot(with_progress(lambda: plot_baskets(face, name, plot, options)), plot["plot"])
         query = with_progress(lambda: data.query(macro, options))
         per = data.per(options)
-        if isinstance(data, BasketData) and "groups" in options:
+        if options.get("against"):
+            report("Note", f"Side 2 is each {per} in turn, as group, and side 1 is all the others.")
+            per = "group"
+        elif isinstance(data, BasketData) and "groups" in options:
             sides = with_progress(lambda: data.groups(options))
             report("Note", "; ".join(f"group {i} has {per} = {side}" for i, side in enumerate(sides, 1)) + ".")
             per = None
@@ -160,9 +176,16 @@ COMMANDS = [
     _command(
         "partners",
         ascending("n_item DESC", "item", "relation DESC", "rank"),
-        essential=("item", "relation", "partner", "n_ab", "lift", "q_value"),
+        essential=("item", "relation", "partner", "n_ab", "lift", "q_value", "amount_excess"),
         fit=True,
     ),
+    _command(
+        "substitutes",
+        ascending("max(n_both) OVER (PARTITION BY item) DESC", "item", "rank"),
+        essential=("item", "substitute", "n_both", "n_same_trip", "lift", "q_value"),
+        fit=True,
+    ),
+    _command("baskets_with", "", essential=()),
     _command("itemsets", ascending("n_set DESC", "items"), essential=("items", "n_set", "lift")),
     _command(
         "rules",

@@ -23,18 +23,24 @@ def demo(
 ) -> None:
     """Make a small synthetic shop, and show what sells together."""
     folder = folder or Path(tempfile.mkdtemp(prefix="coincide-demo-"))
-    orders = folder / "orders.csv"
-    text = coincide.demo_orders().to_csv(index=False, lineterminator="\n").encode()
-    if orders.exists() and orders.read_bytes() != text:
+    orders, lines = folder / "orders.csv", coincide.demo_orders()
+    # Earlier releases wrote the first four columns.
+    files = {orders: [lines, lines.iloc[:, :4]], folder / "products.csv": [coincide.demo_products()]}
+    texts = {path: [t.to_csv(index=False, lineterminator="\n").encode() for t in files[path]] for path in files}
+    if orders.exists() and orders.read_bytes() not in texts[orders]:
         raise CoincideError(f"{str(orders)!r} exists and is not the demo's. Give another folder.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise CoincideError(f"Cannot create {str(folder)!r}: {error.strerror}. Give another folder.") from error
-    with replacing(orders) as draft:
-        draft.write_bytes(text)
+    for path, own in texts.items():
+        if path.exists() and path.read_bytes() not in own:
+            report("Note", f"{str(path)!r} is not the demo's, and is left as it is.")
+            continue
+        with replacing(path) as draft:
+            draft.write_bytes(own[0])
 
-    data = open_baskets(orders, None, {"basket": "order_id", "item": "product"})
+    data = open_baskets(orders, None, {"basket": "order_id", "item": "product", "customer": "customer_id"})
     columns, by_size = ["item_a", "item_b", "n_ab", "expected", "lift", "confidence_ab", "q_value"], "size_class"
     pairs = data.query("coin_pairs", {"baseline": by_size})
     query = f"SELECT {', '.join(columns)} {pairs} ORDER BY {STRONGEST_FIRST} LIMIT 10"

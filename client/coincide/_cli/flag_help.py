@@ -36,6 +36,16 @@ FLAGS = {
         fill_down=(bool, None, "A blank basket or series repeats the one above."),
         exclude=(list[str], "ITEM", "Leave this item or series out, and keep its baskets. May be repeated."),
         names=(str, "COLUMN", "Show each code by its commonest name in this column."),
+        lookup=(
+            list[str],
+            "FILE",
+            "A table of products, customers or stores, whose columns any flag can name. May be repeated.",
+        ),
+        lookup_key=(
+            list[str],
+            "OURS=THEIRS",
+            "The columns on which a lookup is joined, if not the one that both have.",
+        ),
         derive=(
             list[str],
             "NAME=SQL",

@@ -32,6 +32,10 @@ class Dataset(Protocol):
     @property
     def columns(self) -> Collection[str]: ...
 
+    @property
+    def has_line_lookups(self) -> bool:
+        """Whether the lines will have columns that the table has not."""
+
     def column(self, name: str) -> str:
         """The column that `name` means, in any letter case."""
 
@@ -64,6 +68,7 @@ class Local:
 
     def __init__(self, source: Source) -> None:
         self._source, self.engine, self.columns = source, source.db, source.columns
+        self.has_line_lookups = bool(source.line_lookups)
 
     def column(self, name: str) -> str:
         return self._source.column(name)
@@ -87,6 +92,8 @@ class Local:
 
 class Distributed:
     """A table on a cluster. It is in long form already, and its values are taken as they are."""
+
+    has_line_lookups = False
 
     def __init__(self, engine: DataEngine, table: str) -> None:
         self.engine, self._table, self.columns = engine, table, engine.columns(f"FROM {table}")

@@ -7,6 +7,7 @@ from coincide._base.errors import some, warn
 from coincide._base.sql import ascending, identifier, literal
 from coincide._engines.local import DuckDB
 from coincide._engines.protocol import DataEngine
+from coincide._input.lines import Lines
 
 CODE = "_coin_code"  # the column that keeps an item's code when it goes by a name
 
@@ -54,6 +55,15 @@ def find(engine: DataEngine, table: str, column: str, wanted: Sequence[str], opt
             hint = f"Did you mean {some(close)}?" if (close := _close(name, labels)) else "`items` lists the names."
             warn(f"No item is called {name!r}, which {option} names. {hint}")
     return [known.get(name, name) for name in wanted]
+
+
+def codes(engine: DataEngine, lines: Lines, labels: Sequence[str]) -> list[str]:
+    """What these items are called in the data's own rows."""
+    if CODE not in engine.columns(f"FROM {lines.table}"):
+        return list(labels)
+    label = f"{identifier(lines.columns['item'])}::VARCHAR"
+    known = dict(engine.rows(f"SELECT DISTINCT {label}, {CODE} FROM {lines.table} WHERE {label} IN {literal(labels)}"))
+    return [known.get(name, name) for name in labels]
 
 
 def _close(name: str, labels: Sequence[str]) -> list[str]:

@@ -5,20 +5,22 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from duckdb import DuckDBPyConnection
 
-from coincide._base.errors import CoincideError, counted, unknown, warn
+from coincide._base.errors import CoincideError, counted, quietly, unknown, warn
 from coincide._base.sql import identifier, literal
 from coincide._engines.borrowed import Borrowed
 from coincide._engines.local import DuckDB
 from coincide._input.reading import formats, frames
-from coincide._input.reading.convert import Conversion, holds_numbers
+from coincide._input.reading.convert import Conversion, holds_numbers, natural_role
 from coincide._input.reading.derived import Derived, steps_of
 from coincide._input.reading.grid import Grid
+from coincide._input.reading.lookup import LookedUp, Lookup, fits, no_key, with_keys
 from coincide._input.reading.numbers import marks_shown
 from coincide._input.reading.options import ReadOptions, checked
 from coincide._input.reading.tables import SqlTable, Table
@@ -53,19 +55,56 @@ class Source:
             self.triplets, self.shape = self._over(self.name), data.shape
         else:
             self._table = frames.frame_table(self.db, data)
+        given = self.options.get("lookup")
+        tables = [] if given is None else given if isinstance(given, list | tuple) else [given]
+        self.lookups = with_keys([self._lookup(table, con) for table in tables], self.options)
         self._derive()
 
+    def _lookup(self, data: Any, con: DuckDBPyConnection | None) -> Lookup:
+        try:
+            if not (theirs := Source(data, con)).has_header:
+                theirs = Source(data, con, header=True)
+            rows = theirs.db.arrow(f"SELECT DISTINCT * FROM {theirs._table.select(list(theirs.columns), clean=True)}")
+        except CoincideError as error:
+            raise CoincideError(f"--lookup: {error}") from error
+        table = self.db.keep(f"FROM {self.db.register(rows)}")
+        return Lookup(theirs.given, table, self.db.columns(f"FROM {table}"))
+
+    def _join(self) -> None:
+        """Apply the lookups. One that has no column to join on waits for the lines, which have an `item`."""
+        self.looked_up: dict[str, str] = {}  # each of their columns, and the one by which it was found
+        self.line_lookups: list[Lookup] = []
+        for lookup in self.lookups:
+            if self.is_ragged or self.triplets is not None or not fits(lookup, self._table.columns):
+                self.line_lookups.append(lookup)
+            else:
+                self._table = joined = LookedUp(self.db, self._table, lookup)
+                self.looked_up |= dict.fromkeys(joined.added, joined.key)
+
+    def with_line_lookups(self, lines: str) -> Source:
+        """The lines of this table, with the lookups that waited for them."""
+        child = self._over(lines)
+        child.lookups, child.options, child.line_steps = self.line_lookups, {}, []
+        child._join()
+        for lookup in child.line_lookups:
+            raise no_key(lookup, [*dict.fromkeys([*child.columns, *self.columns])])
+        return child
+
     def _derive(self) -> None:
-        """Apply `derive` and `rows`. What names `item` where there is no such column waits for the lines."""
+        """Apply lookups, `derive` and `rows`. What names `item` where there is no such column waits for the lines."""
         self._read = self._table
         self.has_header = self._read.heading.has_header if isinstance(self._read, Grid) else True
         self.is_ragged = isinstance(self._read, Grid) and self._read.heading.is_ragged
+        self._join()
+        base = self._table
         steps, has_item = steps_of(self.options), "item" in map(str.lower, self._read.columns)
         made = {step.name.lower() for step in steps if step.name and step.name.lower() not in step.words}
         on_lines = self.is_ragged or self.triplets is not None
         self.line_steps = [s for s in steps if on_lines or ("item" in s.words and not has_item and "item" not in made)]
         if own := [step for step in steps if step not in self.line_steps]:
-            self._table = Derived(self.db, self._read, own, lambda table: self._conversion(table, self._read.columns))
+            self._table = Derived(self.db, base, own, lambda table: self._conversion(table, base.columns))
+            derived = {step.name.lower() for step in own if step.name}
+            self.looked_up = {name: key for name, key in self.looked_up.items() if name.lower() not in derived}
 
     def before_rows(self) -> Source | None:
         """The table as it is without the condition `rows`, if that was applied to it."""
@@ -82,8 +121,8 @@ class Source:
         """The same file as a basket a line, so that its first line is no title, and a header only if it looks it."""
         if isinstance(self._read, TextFile) and sep and (sep.strip() or sep[0]) != self._read.delimiter:
             child = self._over(self._read.split_by(sep.strip() or sep[0]))
-        elif isinstance(self._table, Grid) and not self.is_ragged:
-            child = self._over(self._table.as_ragged())
+        elif isinstance(self._read, Grid) and not self.is_ragged and not isinstance(self._table, Derived):
+            child = self._over(self._read.as_ragged())
         else:
             return self
         child._derive()
@@ -112,8 +151,9 @@ class Source:
 
     @property
     def columns(self) -> Mapping[str, str]:
-        """The names and DuckDB types of the columns."""
-        return self._table.columns
+        """The names and DuckDB types of the columns. Those of lookups can be named, but are not listed."""
+        kinds = self._table.columns
+        return {name: kinds[name] for name in kinds if name not in self.looked_up} if self.looked_up else kinds
 
     @cached_property
     def name(self) -> str:
@@ -122,13 +162,16 @@ class Source:
 
     @cached_property
     def _by_folded(self) -> dict[str, str]:
-        return {column.lower(): column for column in self.columns}
+        return {column.lower(): column for column in self._table.columns}
 
     def column(self, name: str) -> str:
         """The column that `name` means, in any letter case."""
         if found := self._by_folded.get(str(name).strip().lower()):
             return found
-        error = unknown("column", name, self.columns)
+        for lookup in self.line_lookups:
+            if str(name).strip().lower() in map(str.lower, lookup.columns):
+                raise no_key(lookup, self.columns)
+        error = unknown("column", name, self._table.columns)
         if self.is_ragged:
             raise CoincideError(f"{error} The lines differ in length: if each is a basket, use --shape lists.")
         raise error if self.has_header else CoincideError(f"{error} If the first line holds names, give --header.")
@@ -146,7 +189,7 @@ class Source:
         for cached in ("name", "_by_folded", "usual_marks"):
             child.__dict__.pop(cached, None)
         child._table, child._parent = SqlTable(self.db, table) if isinstance(table, str) else table, self
-        child.triplets, child.shape, child.is_ragged = None, None, False
+        child.triplets, child.shape, child.is_ragged, child.looked_up = None, None, False, {}
         return child
 
     def over_arrow(self, table: pa.Table) -> Source:
@@ -161,12 +204,28 @@ class Source:
         times: Iterable[str] = (),
         keys: Iterable[str] = (),
         others: Iterable[str] = (),
+        amounts: Iterable[str] = (),
+        natural: Iterable[str] = (),
     ) -> Source:
-        """The named columns, cleaned and converted. `keys` are labels of which there are many, as of baskets."""
-        named = {"other": others, "key": keys, "label": labels, "flag": flags, "number": numbers, "time": times}
-        roles = {self.column(name): role for role, names in named.items() for name in names}
-        table = self._table.select(list(roles), clean=True)
-        return self._over(self._conversion(table, self.columns).view(roles))
+        """The named columns, cleaned and converted. `keys` are labels of which there are many, as of baskets.
+
+        The `natural` ones come first. Unless they have a role, they take the type that their text suggests, if it fits.
+        """
+        named = {"other": others, "key": keys, "label": labels, "flag": flags, "amount": amounts, "number": numbers}
+        roles = {self.column(name): role for role, names in (named | {"time": times}).items() for name in names}
+        names, kinds = [*dict.fromkeys([*natural, *roles])], self._table.columns
+        table = self._table.select(names, clean=True)
+
+        def fitting(name: str) -> str:
+            if (role := natural_role(self.db, table, name, kinds[name])) != "other":
+                with suppress(CoincideError), quietly():
+                    self._conversion(table, kinds).view({name: role})
+                    return role
+            return "other"
+
+        return self._over(
+            self._conversion(table, kinds).view({name: roles.get(name) or fitting(name) for name in names})
+        )
 
     def _conversion(self, table: str, kinds: Mapping[str, str]) -> Conversion:
         return Conversion(self.db, table, kinds, self.options, lambda: self.usual_marks)

@@ -40,6 +40,11 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
+def inlined(function: _Function) -> _Function:
+    """A part of other kernels. A call would count references to its arrays, which is slow and makes threads wait."""
+    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
 def long_kernel(function: Callable[Concatenate[Stop, _Arguments], _Result]) -> Callable[_Arguments, _Result]:
     """A kernel that can be stopped. It takes `stop` first, which Python's callers leave out.
 

@@ -1,8 +1,11 @@
 """Counts the pairs of sparse baskets: for each item in turn, one dense array of counters."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coincide_extension._base.arrays import Codes, Integers, Lists, as_lists
 from coincide_extension._base.checks import (
@@ -16,7 +19,7 @@ from coincide_extension._base.handover import leave, taken
 from coincide_extension._base.jit import Stop, long_kernel, prefetch, stopped
 from coincide_extension._baskets.packed import gathered, tidy, transposed
 
-_AHEAD = 8  # baskets
+AHEAD = 8  # baskets that are fetched early
 
 
 class Cells(NamedTuple):
@@ -45,6 +48,29 @@ def shared_out(baskets: Lists, items: Lists, seconds: Codes, parts: Integers) ->
     return cells, [firsts[part :: parts[0]].copy() for part in range(parts[0])]
 
 
+def in_turns(
+    work: Callable[[Integers, Any], tuple[int, int]],
+    shares: list[Integers],
+    part: int,
+    items: int,
+    columns: int,
+    kind: Any,
+) -> NDArray[Any]:
+    """The columns of all pairs that a kernel writes for one part's first items.
+
+    The kernel goes on until its buffer may be too short for another item, and gives how many items are done and how
+    many pairs written.
+    """
+    require_within(part, 0, len(shares) - 1, "a part")
+    firsts, out = shares[part], np.empty((columns, (1 << 18) + items), kind)
+    found = [out[:, :0]]
+    while len(firsts):
+        done, written = work(firsts, out)
+        found.append(out[:, :written].copy())
+        firsts = firsts[done:]
+    return np.concatenate(found, axis=1)
+
+
 def plan(baskets: Lists, items: Lists, seconds: Lists, parts: Integers) -> Integers:
     """The ticket that `count` takes."""
     return np.array([leave(_Job(*shared_out(baskets, items, seconds[1], parts)), parts[0])], np.int64)
@@ -52,17 +78,16 @@ def plan(baskets: Lists, items: Lists, seconds: Lists, parts: Integers) -> Integ
 
 @long_kernel
 def _count(
-    stop: Stop, cells: Cells, firsts: Integers, least: int, tally: Codes, seen: Codes, out: Codes
+    stop: Stop, cells: Cells, least: int, tally: Codes, seen: Codes, firsts: Integers, out: Codes
 ) -> tuple[int, int]:
-    """Go on until `out` may be too short. Gives how many items are done, and the pairs written."""
     starts, items, item_starts, baskets = cells
     done = written = 0
     while done < len(firsts) and written + len(tally) <= out.shape[1] and not stopped(stop):
         first, met, end = firsts[done], 0, item_starts[firsts[done] + 1]
         for place in range(item_starts[first], end):
-            if place + 2 * _AHEAD < len(baskets):
-                prefetch(starts, baskets[place + 2 * _AHEAD])
-                prefetch(items, starts[baskets[place + _AHEAD] + 1] - 4)
+            if place + 2 * AHEAD < len(baskets):
+                prefetch(starts, baskets[place + 2 * AHEAD])
+                prefetch(items, starts[baskets[place + AHEAD] + 1] - 4)
             cell = starts[baskets[place] + 1] - 1
             while items[np.uint64(cell)] > first:
                 second = items[np.uint64(cell)]
@@ -83,13 +108,7 @@ def count(tickets: Integers, least: Integers, parts: Integers) -> Lists:
     rows = []
     for ticket, own_least, part in zip(tickets, least, parts, strict=True):
         with taken(ticket, _Job) as (cells, shares):
-            require_within(part, 0, len(shares) - 1, "a part")
             tally, seen = np.zeros((2, len(cells.item_starts)), np.int32)
-            firsts, out = shares[part], np.empty((3, (1 << 18) + len(tally)), np.int32)
-            found = [out[:, :0]]
-            while len(firsts):
-                done, written = _count(cells, firsts, own_least, tally, seen, out)
-                found.append(out[:, :written].copy())
-                firsts = firsts[done:]
-            rows.append(tuple(np.concatenate(found, axis=1)))
+            work = partial(_count, cells, own_least, tally, seen)
+            rows.append(tuple(in_turns(work, shares, part, len(seen), 3, np.int32)))
     return as_lists(rows)

@@ -4,6 +4,7 @@ Baskets are numbered customer by customer, so a pair needs only its running coun
 `_coin_joined_customer_sums` defines the sums.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,8 @@ from coincide_extension._base.arrays import Codes, Floats, Integers, Lists, as_l
 from coincide_extension._base.checks import require, require_same_length, require_within
 from coincide_extension._base.handover import leave, taken
 from coincide_extension._base.jit import Stop, long_kernel, prefetch, stopped
-from coincide_extension._baskets.counting import Cells, shared_out
+from coincide_extension._baskets.counting import AHEAD, Cells, in_turns, shared_out
 
-_AHEAD = 8  # baskets
 _TOTAL, _CUSTOMERS, _SQUARES, _PRODUCTS, _LATEST, _RUN = range(6)
 
 
@@ -39,17 +39,16 @@ def plan(
 
 @long_kernel
 def _tally(
-    stop: Stop, cells: Cells, trips: Floats, firsts: Integers, least: float, sums: Floats, seen: Codes, out: Floats
+    stop: Stop, cells: Cells, trips: Floats, least: float, sums: Floats, seen: Codes, firsts: Integers, out: Floats
 ) -> tuple[int, int]:
-    """Go on until `out` may be too short. Gives how many items are done, and the pairs written."""
     starts, items, item_starts, baskets = cells
     done = written = 0
     while done < len(firsts) and written + len(seen) <= out.shape[1] and not stopped(stop):
         first, met = firsts[done], 0
         for place in range(item_starts[first], item_starts[first + 1]):
-            if place + 2 * _AHEAD < len(baskets):
-                prefetch(starts, baskets[place + 2 * _AHEAD])
-                prefetch(items, starts[baskets[place + _AHEAD] + 1] - 4)
+            if place + 2 * AHEAD < len(baskets):
+                prefetch(starts, baskets[place + 2 * AHEAD])
+                prefetch(items, starts[baskets[place + AHEAD] + 1] - 4)
             basket = baskets[place]
             customer, weight, mass = trips[basket, 0], trips[basket, 1], trips[basket, 2]
             cell = starts[basket + 1] - 1
@@ -83,14 +82,8 @@ def tally(tickets: Integers, least: Floats, parts: Integers) -> Lists:
     rows = []
     for ticket, own_least, part in zip(tickets, least, parts, strict=True):
         with taken(ticket, _Job) as (cells, shares, trips):
-            require_within(part, 0, len(shares) - 1, "a part")
             sums, seen = np.zeros((len(cells.item_starts), 6), np.float64), np.zeros(len(cells.item_starts), np.int32)
-            firsts, out = shares[part], np.empty((5, (1 << 18) + len(seen)), np.float64)
-            found = [out[:, :0]]
-            while len(firsts):
-                done, written = _tally(cells, trips, firsts, own_least, sums, seen, out)
-                found.append(out[:, :written].copy())
-                firsts = firsts[done:]
-            whole = np.concatenate(found, axis=1)
+            work = partial(_tally, cells, trips, own_least, sums, seen)
+            whole = in_turns(work, shares, part, len(seen), 5, np.float64)
             rows.append((*whole[:3].astype(np.int32), *whole[3:]))
     return as_lists(rows)

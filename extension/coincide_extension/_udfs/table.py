@@ -45,6 +45,26 @@ UDFS = (
         "_baskets.counting.count",
     ),
     Udf(
+        "_coin_udf_plan_amounts",
+        ("INTEGER[]", "INTEGER[]", "DOUBLE[]", "BOOLEAN[]", "BIGINT"),
+        "BIGINT",
+        "_baskets.amounts.plan",
+    ),
+    Udf("_coin_udf_amounts", _PROFILED, {"own": _REAL, "whole": _REAL}, "_baskets.amounts.sums"),
+    Udf(
+        "_coin_udf_plan_screen",
+        (*["INTEGER[]"] * 2, "BIGINT[]", "INTEGER[]", "BIGINT[]", "DOUBLE[][]", "DOUBLE[][]", "DOUBLE[]", "BIGINT"),
+        "BIGINT",
+        "_chance.screen.plan",
+    ),
+    Udf("_coin_udf_survey", ("BIGINT",) * 2, "BIGINT", "_chance.screen.survey"),
+    Udf(
+        "_coin_udf_screened",
+        ("BIGINT",) * 2,
+        [dict.fromkeys(["id_a", "id_b", "n_ab"], "INTEGER")],
+        "_chance.screen.screened",
+    ),
+    Udf(
         "_coin_udf_plan_profiles", ("INTEGER[]", "BIGINT[]", "DOUBLE[][]", "BIGINT"), "BIGINT", "_chance.profiles.plan"
     ),
     Udf("_coin_udf_size_sums", _PROFILED, {"expected": _REAL, "free": _REAL}, "_chance.profiles.size_sums"),

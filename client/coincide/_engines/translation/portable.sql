@@ -8,6 +8,10 @@ CREATE MACRO _coin_by_sums(has_amounts) AS
 CREATE MACRO _coin_sum(term) AS
     sum(term);
 
+-- Likewise.
+CREATE MACRO _coin_count_of_others(term, pair) AS
+    _coin_of_others(term, pair);
+
 -- Just the table.
 CREATE MACRO _coin_source_name(source) AS
     source;
@@ -55,3 +59,21 @@ CREATE MACRO _coin_plain_sums(keyed, parts) AS TABLE
 -- Likewise.
 CREATE MACRO _coin_customer_sums(cells, trips, asked) AS TABLE
     FROM _coin_joined_customer_sums(cells, trips, asked);
+
+-- Likewise.
+CREATE MACRO _coin_kernel_amounts(pairs, lines, per, weighted, focus, min_count) AS TABLE
+    FROM _coin_joined_amounts(pairs, lines, per, weighted, focus, min_count);
+
+-- Likewise.
+CREATE MACRO _coin_likely_pairs(lines, fit, per, selection, model, may_have_gaps) AS TABLE
+    FROM _coin_joined_likely_pairs(lines, fit, per, selection, model, may_have_gaps);
+
+-- Every amount is summed as a decimal.
+CREATE MACRO _coin_priced_lines(lines, weighted) AS TABLE
+    WITH weighed AS (SELECT * REPLACE (money * weight AS money) FROM query_table(lines))
+    SELECT grp, basket, item, present, coalesce(money::DECIMAL(27, 9), 0) AS money
+    FROM query_table(CASE WHEN weighted THEN 'weighed' ELSE lines END);
+
+-- Which needs no way back.
+CREATE MACRO _coin_from_units(total) AS
+    total;

@@ -9,7 +9,7 @@ CREATE MACRO _coin_checked(n_ab, n_a, n_b, n, value) AS
 CREATE MACRO _coin_screened_lines(lines, per, missing, max_basket_size) AS TABLE
     WITH basket_items AS (
         SELECT grp, basket, item, weight, class, bool_or(present) AS present,
-            sum(CASE WHEN present THEN quantity END) AS quantity
+            sum(CASE WHEN present THEN quantity END) AS quantity, sum(money::DECIMAL(27, 9)) AS money
         FROM query_table(lines)
         GROUP BY grp, basket, item, weight, class
     ),
@@ -37,7 +37,8 @@ CREATE MACRO _coin_named_cells(lines, quantities, classed := false) AS TABLE
 -- A row for each kept item.
 CREATE MACRO _coin_named_margins(cells, min_item_count, max_items, classed := false) AS TABLE
     WITH item_counts AS (
-        SELECT grp, item, sum(amount) AS n_item, sum(unobserved) AS unobserved, _coin_class(classed, item, class) AS class
+        SELECT grp, item, sum(amount) AS n_item, sum(unobserved) AS unobserved, _coin_class(classed, item,
+            class) AS class
         FROM query_table(cells)
         GROUP BY grp, item
     )
@@ -58,7 +59,7 @@ CREATE MACRO _coin_leads(focus, item_a, item_b) AS
 
 -- It reads the table five times: each side of the self-join, each side's margins, and the totals. Where only pairs
 -- that meet are wanted, the margins join first, and so keep rare items out of the self-join.
-CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter) AS TABLE
+CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter, more_steps := '') AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := (selection).weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := (selection).weighted)),
     cells AS (FROM _coin_named_cells(lines, (selection).quantities, classed := (selection).across IS NOT NULL)),
@@ -100,3 +101,23 @@ CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter) AS TAB
     FROM query_table(CASE WHEN min_count > 0 THEN 'joint' ELSE 'joint_and_zeros' END) AS j
     JOIN totals AS t ON _coin_same_group(per, j.grp, t.grp)
     WHERE j.n_ab >= min_count;
+
+-- It reads the table twice more.
+CREATE MACRO _coin_joined_amounts(pairs, lines, per, weighted, focus, min_count) AS TABLE
+    WITH merged_money AS (
+        SELECT grp, basket, item, bool_or(present) AS present, sum(money) AS money
+        FROM _coin_priced_lines(lines, weighted)
+        GROUP BY grp, basket, item
+    ),
+    sold AS (SELECT *, sum(money) OVER (PARTITION BY grp, basket) AS total FROM merged_money),
+    sums AS (
+        SELECT a.grp, a.item AS low, b.item AS high, sum(a.money + b.money) AS own, sum(a.total) AS whole
+        FROM sold AS a JOIN sold AS b ON _coin_same_group(per, a.grp, b.grp) AND a.basket = b.basket AND a.item < b.item
+        WHERE a.present AND b.present AND (_coin_in_focus(focus, a.item) OR _coin_in_focus(focus, b.item))
+        GROUP BY a.grp, a.item, b.item
+    )
+    SELECT p.*, coalesce(s.own, 0) AS amount_pair, coalesce(s.whole, 0) AS amount_baskets
+    FROM query_table(pairs) AS p
+    LEFT JOIN sums AS s
+        ON _coin_same_group(per, p.grp, s.grp) AND least(p.item_a, p.item_b) = s.low
+            AND greatest(p.item_a, p.item_b) = s.high;

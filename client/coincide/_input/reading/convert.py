@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from coincide._base.errors import warn
+from coincide._base.errors import CoincideError, warn
 from coincide._base.sql import identifier, literal
 from coincide._engines.local import DuckDB
 from coincide._input.reading.cleaning import note_labels
 from coincide._input.reading.numbers import EITHER, MISSING, PLAIN, na_codes, parse_numbers, readings
-from coincide._input.reading.options import ReadOptions
+from coincide._input.reading.options import SAMPLE_ROWS, ReadOptions
 from coincide._input.reading.order import kept_in_order
-from coincide._input.reading.times import parse_times
+from coincide._input.reading.times import CLOCK, looks_like_a_date, parse_times
 
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\)|BOOLEAN")
 _COMPACT_DATES = {
@@ -40,6 +40,7 @@ class Conversion:
             "label": self._label,
             "key": partial(self._label, are_few=False),
             "number": self._number,
+            "amount": self._amount,
             "whole": lambda name: f"({self._number(name)})::BIGINT",
             "flag": self._flag,
             "time": self._time,
@@ -98,6 +99,18 @@ class Conversion:
                 labels = f"FROM {self._db.labels(self._table, name)}"
             note_labels(self._db, labels, name, are_few)
         return cell
+
+    def _amount(self, name: str) -> str:
+        """An exact type stays. Text may have a currency sign, but only one kind."""
+        if _NUMERIC.fullmatch(self._kinds[name]) and self._kinds[name] != "BOOLEAN":
+            return self._cell(name)
+        sign = f"regexp_extract({self._cell(name)}::VARCHAR, '[%$€£¥]')"
+        if len(signs := self._distinct(sign, f"{sign} <> ''")) > 1 or signs == ["%"]:
+            raise CoincideError(
+                f"Column {name!r} holds amounts in {' and '.join(signs)}, which cannot be added up. Give --amount a "
+                "column in one currency."
+            )
+        return self._number(name)
 
     def _flag(self, name: str) -> str:
         return self._number(name, flags=True)
@@ -161,3 +174,21 @@ def holds_numbers(texts: Iterable[str]) -> bool:
     given = [text for text in texts if text.lower() not in MISSING]
     codes = (text.isdecimal() and (len(text) > 15 or (text[0] == "0" and text != "0")) for text in given)
     return bool(given) and all(map(readings, given)) and not any(codes)
+
+
+def natural_role(db: DuckDB, table: str, name: str, kind: str) -> str:
+    """The role that gives a column its natural type: text that is all numbers, times of day or dates becomes those."""
+    if kind != "VARCHAR":
+        return "other"
+    column, role = identifier(name), "other"
+    for rows in (f"(FROM {table} LIMIT {SAMPLE_ROWS})", table):
+        found = [text for (text,) in db.rows(f"SELECT DISTINCT {column} FROM {rows} WHERE {column} IS NOT NULL")]
+        if holds_numbers(found):
+            role = "whole" if all(re.fullmatch(r"-?\d+", text) for text in found) else "number"
+        elif found and all(map(CLOCK.fullmatch, found)):
+            role = "clock"
+        elif found and all(map(looks_like_a_date, found)):
+            role = "time"
+        elif rows == table or any(text.lower() not in MISSING for text in found):
+            return "other"
+    return role

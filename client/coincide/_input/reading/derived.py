@@ -11,10 +11,9 @@ import duckdb
 from coincide._base.errors import CoincideError, quietly, translated
 from coincide._base.sql import identifier, texts
 from coincide._engines.local import DuckDB
-from coincide._input.reading.convert import Conversion, holds_numbers
+from coincide._input.reading.convert import Conversion, natural_role
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.tables import SqlTable, Table
-from coincide._input.reading.times import CLOCK, looks_like_a_date
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -107,15 +106,7 @@ class Derived:
         return SqlTable(self._db, self._db.view(f"SELECT {', '.join(select)} FROM {table}"))
 
     def _role(self, table: str, name: str) -> str:
-        if self._base.columns[name] != "VARCHAR":
-            return "other"
-        column = identifier(name)
-        found = [text for (text,) in self._db.rows(f"SELECT DISTINCT {column} FROM {table} WHERE {column} IS NOT NULL")]
-        if holds_numbers(found):
-            return "whole" if all(re.fullmatch(r"-?\d+", text) for text in found) else "number"
-        if found and all(map(CLOCK.fullmatch, found)):
-            return "clock"
-        return "time" if found and all(map(looks_like_a_date, found)) else "other"
+        return natural_role(self._db, table, name, self._base.columns[name])
 
     def select(self, names: Sequence[str], clean: bool) -> str:
         return self._with(names).select(names, clean)

@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from coincide._base.errors import CoincideError, unknown
 
@@ -27,6 +27,8 @@ class ReadOptions(TypedDict, total=False):
     quote: str | None
     derive: Mapping[str, str] | Iterable[str] | None
     rows: str | None
+    lookup: Any
+    lookup_key: Mapping[str, str] | Iterable[str] | None
 
 
 def checked(given: ReadOptions) -> ReadOptions:

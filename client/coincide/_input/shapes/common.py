@@ -18,6 +18,7 @@ def typed(
     labels: Iterable[str | None] = (),
     keys: Iterable[str | None] = (),
     others: Iterable[str] = (),
+    natural: Iterable[str] = (),
 ) -> Source:
     """These columns, and those of the roles, each cleaned and converted."""
 
@@ -28,8 +29,10 @@ def typed(
         keys=filter(None, (*keys, *of_kind("key"))),
         labels=filter(None, (*labels, *of_kind("label"))),
         numbers=of_kind("number"),
+        amounts=of_kind("amount"),
         flags=of_kind("flag"),
         others=others,
+        natural=natural,
     )
 
 

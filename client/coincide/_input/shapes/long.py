@@ -4,12 +4,14 @@ import re
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from coincide._base.errors import CoincideError, quietly, warn
 from coincide._base.roles import Roles, describing, renamed, role_columns
 from coincide._base.sql import identifier
 from coincide._input.lines import Lines
+from coincide._input.shapes.classes import require_one_class, rolled_up
 from coincide._input.shapes.common import typed
 from coincide._input.shapes.evidence import columns_of, is_called
 from coincide._input.shapes.layout import Layout
@@ -40,13 +42,27 @@ def read_long(source: Source, layout: Layout, roles: Roles) -> Lines:
     columns = long_columns(source.columns, replace(layout, basket=keys, item=item), roles)
     names = layout.names and source.column(layout.names)
     _note_amounts(source, columns)
-    lines = typed(source, columns, keys=keys, labels=[item], others=filter(None, [names]))
-    if layout.fill_down:
-        lines = lines.filled_down(keys, role_columns({role: columns.get(role) for role in describing("basket")}))
-    lines = lines.without_blanks(keys, " If a blank repeats the cell above, give --fill-down")
+    code = source.looked_up.get(item)
+
+    def read(natural: Iterable[str] = ()) -> Source:
+        lines = typed(source, columns, keys=[*keys, code], labels=[item], others=filter(None, [names]), natural=natural)
+        if layout.fill_down:
+            lines = lines.filled_down(keys, role_columns({role: columns.get(role) for role in describing("basket")}))
+        lines = lines.without_blanks(keys, " If a blank repeats the cell above, give --fill-down")
+        if code:
+            lines = rolled_up(lines, item, code, columns.get("across"))
+        return _without_subtotals(lines, keys[0], item)
+
+    def own_rows() -> str:
+        with quietly():
+            return read([*source.columns, *source.looked_up]).name
+
+    lines = read()
     _note_lost_baskets(source, lines, keys)
-    account = role_columns(columns) | ({names: "names the item"} if names else {})
-    return Lines(_without_subtotals(lines, keys[0], item).name, columns, account=account)
+    account = ({code: "finds the item"} if code else {}) | role_columns(columns)
+    account |= {names: "names the item"} if names else {}
+    one_class = cache(partial(require_one_class, lines, item, columns.get("across", item)))
+    return Lines(lines.name, columns, account=account, own_rows=cache(own_rows), require_one_class=one_class)
 
 
 def _note_lost_baskets(source: Source, lines: Source, keys: list[str]) -> None:

@@ -20,6 +20,8 @@ def flags(source: Source, options: Mapping[str, Any]) -> str:
         "from_table" if name == "table" else name: value for name, value in source.options.items()
     }
     reading["derive"] = [f"{step.name}={step.sql}" for step in steps_of(source.options) if step.name]
+    reading["lookup"] = [lookup.path for lookup in source.lookups if lookup.path]
+    reading["lookup_key"] = ["=".join(lookup.key) for lookup in source.lookups if lookup.key]
     words = []
     for name, given in (reading | dict(options)).items():
         for value in given if isinstance(given, list) else [given]:

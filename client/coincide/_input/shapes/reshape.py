@@ -12,6 +12,7 @@ from coincide._input import relabel
 from coincide._input.lines import Lines
 from coincide._input.reading.derived import Step, applied
 from coincide._input.reading.heading import WHOLE_LINES
+from coincide._input.reading.lookup import fits, no_key
 from coincide._input.shapes.customers import likely_customer
 from coincide._input.shapes.evidence import columns_of
 from coincide._input.shapes.guess import Odds, Reading, chosen, note_guess, readings
@@ -28,6 +29,30 @@ _NO_WAY = (
 
 
 def long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
+    """A lookup of items that stand in no column, as in lists or a matrix, is joined to the lines."""
+    if not source.line_lookups:
+        return _long_form(source, layout, roles)
+    if layout.basket:
+        raise no_key(source.line_lookups[0], source.columns)
+    theirs = {name.lower() for lookup in source.line_lookups for name in lookup.columns}
+    theirs -= {name.lower() for name in source.columns}
+    later = {role: name for role, name in roles.items() if str(name).lower() in theirs}
+    item, names = (name if str(name).lower() in theirs else None for name in (layout.item, layout.names))
+    first = replace(layout, item=None if item else layout.item, names=None if names else layout.names, exclude=None)
+    try:
+        lines = _long_form(source, first, {role: name for role, name in roles.items() if role not in later})
+    except CoincideError as error:
+        if item and not fits(source.line_lookups[0], ["basket", "item"]):
+            raise no_key(source.line_lookups[0], source.columns) from error
+        raise
+    columns = dict(lines.columns)
+    basket, own_item = texts(columns.pop("basket")), columns.pop("item")
+    second = Layout("long", basket, item or own_item, names=names, exclude=layout.exclude)
+    joined = _shaped(source.with_line_lookups(lines.table), second, {**columns, **later})
+    return replace(lines, table=joined.table, columns=joined.columns, own_rows=joined.own_rows, traits={})
+
+
+def _long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
     taken = [name for name in source.columns if name.lower() in (role.strip().lower() for role in role_columns(roles))]
     found = readings(source, layout, taken)
     if not (complete := chosen(found)):
