@@ -43,13 +43,14 @@ class Source:
         self.given: str | None = None  # the file, as the user named it
         self.folder, self.format = Path(), "table"
         self.labels: Mapping[str, str] = {}
+        self.implied: Mapping[str, Any] = {}  # what its format says of its layout
         self.triplets: Source | None = None
         self.shape: tuple[int, int] | None = None
         self._parent: Source | None = None
         self._table: Table
         if isinstance(data, str | os.PathLike):
             opened = self._open(os.fspath(data), ragged, theirs if isinstance(data, str) else None)
-            self._table, self.format, self.labels = opened
+            self._table, self.format, self.labels, self.implied = opened
         elif frames.is_matrix(data):
             self._table = SqlTable(self.db, self.db.register(frames.triplets(data)))
             self.triplets, self.shape = self._over(self.name), data.shape

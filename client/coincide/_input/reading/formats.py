@@ -7,7 +7,7 @@ import sys
 import weakref
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from coincide._base.errors import CoincideError, library, unknown
 from coincide._base.sql import identifier, literal, temporary_name
@@ -29,6 +29,7 @@ class Opened(NamedTuple):
     table: Table
     format: str
     labels: Mapping[str, str] = {}  # what a file says of its columns besides their names
+    layout: Mapping[str, Any] = {}  # the options of a Layout that its format implies
 
 
 def refuse_url(name: str) -> None:

@@ -58,6 +58,15 @@ class Layout:
             }
         )
 
+    def with_defaults(self, implied: Mapping[str, Any]) -> "Layout":
+        """With what a format implies where nothing is given, unless the two do not go together."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        try:
+            (both := Layout.of({**implied, **given})).possible_shapes()
+        except CoincideError:
+            return self
+        return both
+
     def possible_shapes(self) -> list[str]:
         """The shapes that take every option given."""
         if self.shape is not None and self.shape not in SHAPES:

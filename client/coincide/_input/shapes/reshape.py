@@ -53,6 +53,7 @@ def long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
 
 
 def _long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
+    layout = layout.with_defaults(source.implied) if source.implied else layout
     taken = [name for name in source.columns if name.lower() in (role.strip().lower() for role in role_columns(roles))]
     found = readings(source, layout, taken)
     if not (complete := chosen(found)):
