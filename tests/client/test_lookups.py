@@ -148,3 +148,47 @@ def test_the_demo_has_customers_prices_and_products(cli, tmp_path):
         == "parmesan"
     )
     assert parse_csv(cli("substitutes", path, "--focus", "pasta", "--format", "csv").out)[0]["substitute"] == "limes"
+
+
+@pytest.mark.parametrize("command", ["pairs", "network", "eca"])
+def test_no_command_writes_over_a_lookup(cli, sales, tmp_path, command):
+    sales.to_csv(path := tmp_path / "s.csv", index=False)
+    PRODUCTS.to_csv(products := tmp_path / "p.csv", index=False)
+    assert "would be overwritten" in cli(command, path, "--lookup", products, "-o", products).err
+    assert products.read_text() == PRODUCTS.to_csv(index=False)
+
+
+def test_a_report_says_that_it_has_no_amounts(cli, sales, tmp_path):
+    sales.to_csv(path := tmp_path / "s.csv", index=False)
+    assert "shows no amounts" in cli("report", path, "--item", "lacking", "--amount", "paid").err
+
+
+def test_a_calendar_of_dates_matches_timestamps():
+    days = pd.to_datetime(["2020-01-01", "2020-01-02"])
+    lines = pd.DataFrame({"basket": [1, 2], "item": "tea", "day": days})
+    calendar = pd.DataFrame({"day": days.date, "kind": ["holiday", "plain"]})
+    found = coincide.baskets(lines, lookup=calendar, per="kind").items()
+    assert [row[:3] for row in table(found)] == [("holiday", "tea", 1), ("plain", "tea", 1)]
+
+
+def test_a_derived_key_is_refused_as_such(sales):
+    with pytest.raises(coincide.CoincideError, match="joined before --derive"):
+        coincide.baskets(sales, "order", "kind", lookup=PRODUCTS, derive="own=code", lookup_key="own=code").items()
+
+
+def test_receipts_of_one_number_in_two_stores_stay_apart(cli, tmp_path):
+    lines = pd.DataFrame({"store": [*"nsnn", None, None], "basket": [1, 1, 2, 2, 1, 1], "item": [*"ababab"]})
+    shop = coincide.baskets(lines, per="store")
+    assert table(shop.baskets_with(["a", "b"])) == [("n", 2, "a"), ("n", 2, "b"), (None, 1, "a"), (None, 1, "b")]
+    lines.to_csv(path := tmp_path / "s.csv", index=False)
+    found = cli("baskets-with", path, "--per", "store", "--items", "a", "--without", "b", "--format", "csv")
+    assert found.out.split() == ["store,basket,item", "n,1,a"]
+
+
+def test_a_plot_against_the_rest_names_each_group(sales):
+    shop = coincide.baskets(sales.assign(store=(sales["order"] % 3).replace(0, None)), "order", "code", per="store")
+    options = {"against": "rest", "max_items": 3, "min_count": 1}
+    rows = shop.compare(**options).filter("change IS NOT NULL").fetchall()
+    labels = [label.get_text() for label in shop.plot_changes(**options).axes[0].get_yticklabels()]
+    assert len(rows) > 3
+    assert sorted(labels) == sorted(f"{group or '(blank)'}: {a} + {b}" for group, a, b, *_ in rows)

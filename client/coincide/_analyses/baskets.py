@@ -87,13 +87,18 @@ class Baskets(PairMethods):
         return self._run("coin_substitutes", options)
 
     def baskets_with(
-        self, items: Iterable[Any], without: Iterable[Any] | None = None, *, present: str | None = None
+        self,
+        items: Iterable[Any],
+        without: Iterable[Any] | None = None,
+        *,
+        present: str | None = None,
+        per: str | None = None,
     ) -> DuckDBPyRelation:
         """The data's own rows, for the baskets that hold all of some items and none of some others.
 
         Data that has no row for each item of a basket gives its lines: basket, item and the column of each role.
         """
-        return self._run("coin_baskets_with", {"items": items, "without": without, "present": present})
+        return self._run("coin_baskets_with", {"items": items, "without": without, "present": present, "per": per})
 
     def itemsets(self, **options: Unpack[ItemsetOptions]) -> DuckDBPyRelation:
         """The sets of items, of any size, that many baskets hold: frequent, closed, maximal or productive."""

@@ -67,11 +67,14 @@ def plot_forest(data: PairData, top: int, options: dict[str, Any]) -> Figure:
 def plot_changes(data: BasketData, top: int, options: dict[str, Any]) -> Figure:
     from coincide._output.plots.changes import changes
 
-    surest = _first(top, ascending("log10_p", "item_a", "item_b"))
+    surest = _first(top, ascending("log10_p", "item_a", "item_b", *['"group"'] * bool(options.get("against"))))
     pairs = data.engine.fetch(f"{data.query('coin_compare', options)} WHERE change IS NOT NULL {surest}")
     if pairs.empty:
         raise CoincideError("There is no pair with a change to plot. Lower min_count, or check the groups.")
-    groups = [f"{data.per(options)} = {value}" for value in data.groups(options)]
+    if options.get("against"):
+        groups = ["the rest", f"each {data.per(options)}"]
+    else:
+        groups = [f"{data.per(options)} = {value}" for value in data.groups(options)]
     return changes(pairs, groups, options.get("level") or defaults("coin_compare")["level"])
 
 

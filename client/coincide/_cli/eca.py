@@ -49,7 +49,7 @@ def eca(file: File, **options: Any) -> None:
     """Find which events follow which, for every ordered pair of series, the strongest first."""
     flags, plot, series_plot = take(options, OUTPUT_FLAGS), options.pop("plot"), options.pop("plot_series")
     for path in (flags["output"], plot, series_plot):
-        protect_input(path, file, options["nodes"])
+        protect_input(path, file, options["nodes"], *(options["lookup"] or ()))
     layout = take(options, _LAYOUT_FLAGS)
     layout.update({name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")})
     layout["quantile_season"] = split_commas(layout["quantile_season"])

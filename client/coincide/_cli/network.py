@@ -61,7 +61,7 @@ def network(
     where, output = options.pop("where"), take(options, OUTPUT_FLAGS)
     plot = options.pop("plot")
     for path in (output["output"], plot):
-        protect_input(path, file, options["nodes"])
+        protect_input(path, file, options["nodes"], *(options["lookup"] or ()))
     data, baskets = open_file(file, options, output)
     if shuffled and isinstance(baskets, Counts):
         raise CoincideError("--shuffled needs the baskets themselves, and --n-items says that these are counts.")

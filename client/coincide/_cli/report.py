@@ -27,7 +27,9 @@ def report(file: File, **options: Any) -> None:
     """Write the main findings in plain words, with a search and a map, as one page to send on."""
     output, table, own = options.pop("output"), options.pop("table"), take(options, _OWN_FLAGS)
     require_page(output)
-    protect_input(output, file)
+    protect_input(output, file, *(options["lookup"] or ()))
+    if options["amount"]:
+        terminal.report("Note", "The report shows no amounts. For those, use partners --amount COLUMN --rank-by amount")
     if len(own["groups"] or ()) == 1:
         own["groups"] = split_commas(own["groups"])
     made = terminal.with_progress(lambda: coincide.baskets(file, **basket_options(options, table)).report(**own))

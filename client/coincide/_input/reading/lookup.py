@@ -57,6 +57,11 @@ def fits(lookup: Lookup, columns: Collection[str]) -> bool:
 
 
 def no_key(lookup: Lookup, columns: Collection[str]) -> CoincideError:
+    if lookup.key and _among(lookup.key[0], columns):
+        return CoincideError(
+            f"{lookup.key[0]!r} cannot be the key of {lookup.name}, since lookups are joined before --derive makes it. "
+            "Give --lookup-key a column of the data itself."
+        )
     lack = (
         f"The data has no column {lookup.key[0]!r}" if lookup.key else f"{lookup.name} shares no column with the data"
     )
@@ -67,8 +72,8 @@ def no_key(lookup: Lookup, columns: Collection[str]) -> CoincideError:
 
 
 def _plain(cell: str) -> str:
-    """A code as text, where 12.0 is 12."""
-    return rf"regexp_replace({cell}::VARCHAR, '^(-?\d+)\.0*$', '\1')"
+    """A code as text, where 12.0 is 12, and a day's first moment is that day."""
+    return rf"regexp_replace({cell}::VARCHAR, '^(-?\d+)\.0*$|^(\d{{4}}-\d\d-\d\d) 00:00:00$', '\1\2')"
 
 
 def _loose(text: str) -> str:

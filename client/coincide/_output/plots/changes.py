@@ -12,6 +12,9 @@ def changes(pairs: pd.DataFrame, groups: list[str], level: float) -> Figure:
     """A line for each row of coin_compare, the largest rise on top. Only a change with q <= 0.05 has a colour."""
     pairs = pairs.sort_values("change", kind="stable")
     labels = [f"{a} + {b}" for a, b in zip(shortened(pairs["item_a"]), shortened(pairs["item_b"]), strict=True)]
+    if "group" in pairs:
+        names = shortened(pairs["group"].convert_dtypes().astype("string").fillna("(blank)"))
+        labels = [f"{name}: {label}" for name, label in zip(names, labels, strict=True)]
     places, is_found, (first, second) = np.arange(len(pairs)), pairs["q_value"] <= 0.05, shortened(groups)
     colours = list(np.where(is_found, np.where(pairs["change"] > 0, RED, BLUE), GREY))
     with canvas(7.5 + 0.06 * max(map(len, labels)), 1.8 + 0.24 * len(pairs)) as figure:
