@@ -20,9 +20,9 @@ CREATE MACRO coin_baskets_with(
             len(_coin_texts(items)) > 0 AND list_count(_coin_texts(items)) = len(_coin_texts(items)),
             'items cannot be ' || _coin_shown(items) || '. Give an item, or a list of them.'
         )
-        || 'SELECT _coin_source.* FROM _coin_input AS _coin_source SEMI JOIN _coin_holders ON _coin_held = '
+        || 'SELECT _coin_source.* FROM _coin_input AS _coin_source SEMI JOIN _coin_holders AS h ON h._coin_held = '
         || _coin_label(_coin_basket_column(basket))
-        || coalesce(' AND _coin_group IS NOT DISTINCT FROM ' || _coin_label(_coin_column(per)), '')
+        || coalesce(' AND h._coin_group IS NOT DISTINCT FROM ' || _coin_label(_coin_column(per)), '')
     );
 
 -- The baskets of a source that hold all the `wanted` items and no `unwanted` one.

@@ -192,3 +192,16 @@ def test_a_plot_against_the_rest_names_each_group(sales):
     labels = [label.get_text() for label in shop.plot_changes(**options).axes[0].get_yticklabels()]
     assert len(rows) > 3
     assert sorted(labels) == sorted(f"{group or '(blank)'}: {a} + {b}" for group, a, b, *_ in rows)
+
+
+def test_whole_floats_match_integers():
+    lines = pd.DataFrame({"basket": [1, 1, 2], "code": [1.0, 3.0, None]})
+    found = coincide.baskets(lines, item="kind", lookup=PRODUCTS).items()
+    assert [row[:3] for row in table(found)] == [("a", 1, 2), ("b", 1, 2)]
+
+
+def test_a_blank_is_never_the_commonest_class():
+    lines = pd.DataFrame({"basket": [1, 1, 1, 2, 3, 3, 4, 5], "code": [1, 4, 5, 2, 3, 1, 3, 3]})
+    kinds = pd.DataFrame({"code": range(1, 6), "kind": [*"aaabc"], "aisle": ["x", "y", None, "x", "y"]})
+    found = coincide.baskets(lines, item="kind", lookup=kinds).counts(across="aisle")
+    assert [row[:2] for row in table(found)] == [("a", "c"), ("b", "c")]

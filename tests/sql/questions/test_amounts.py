@@ -111,3 +111,11 @@ def test_refusals(con, value, call, message):
     con.execute(f"CREATE OR REPLACE TABLE t AS SELECT 1 AS basket, unnest([1, 2]) AS item, {value} AS x")
     with pytest.raises(duckdb.Error, match=message):
         con.execute(f"FROM {call}").fetchall()
+
+
+@pytest.mark.parametrize("macro", ["coin_metrics", "coin_pairs"])
+def test_a_return_beside_its_sale_subtracts(con, macro):
+    rows = "(1, 'a', 2, 10), (1, 'a', -1, -5), (1, 'b', 1, 3), (2, 'a', -1, -5), (2, 'b', 1, 3)"
+    con.execute(f"CREATE OR REPLACE TABLE returned AS FROM (VALUES {rows}) AS t(basket, item, q, paid)")
+    found = con.sql(f"SELECT n_ab, amount_pair FROM {macro}('returned', present := 'q', amount := 'paid')")
+    assert found.fetchall() == [(1, 8)]
