@@ -4,13 +4,16 @@ CREATE MACRO _coin_totals(baskets, by_sums) AS TABLE
     counted_totals AS (SELECT grp, count(*) AS total FROM query_table(baskets) GROUP BY grp)
     FROM query_table(CASE WHEN by_sums THEN 'summed_totals' ELSE 'counted_totals' END);
 
--- The rows of `counted` that min_item_count and max_items keep. A tie at the cut goes to the earlier item.
+-- The rows of `counted` that only_items, min_item_count and max_items keep. A tie at the cut goes to the earlier item.
 --
 -- Selection:
 --   min_item_count N: Keep the items in at least this many baskets.
+--   only_items NAME: Keep only this item, and all baskets with their sizes. May be repeated; @FILE has one a line.
 --   max_items N: Keep only this many of the most frequent items.
-CREATE MACRO _coin_frequent_items(counted, min_item_count, max_items) AS TABLE
-    WITH frequent AS (FROM query_table(counted) WHERE n_item >= min_item_count::DOUBLE),
+CREATE MACRO _coin_frequent_items(counted, min_item_count, max_items, only_items := NULL) AS TABLE
+    WITH frequent AS (
+        FROM query_table(counted) WHERE n_item >= min_item_count::DOUBLE AND _coin_in_focus(only_items, item)
+    ),
     ranked AS (SELECT *, row_number() OVER (PARTITION BY grp ORDER BY n_item DESC, item ASC) AS place FROM frequent),
     most_frequent AS (FROM ranked WHERE place <= max_items::DOUBLE)
     FROM query_table(
@@ -20,7 +23,7 @@ CREATE MACRO _coin_frequent_items(counted, min_item_count, max_items) AS TABLE
     );
 
 -- A row for each kept item: its count, the baskets where it is unobserved, and its group's total.
-CREATE MACRO _coin_margins(cells, numbered_items, totals, per, min_item_count, max_items) AS TABLE
+CREATE MACRO _coin_margins(cells, numbered_items, totals, per, min_item_count, max_items, only_items := NULL) AS TABLE
     WITH sums AS (
         SELECT id, _coin_sum(amount) AS n_item, _coin_sum(unobserved) AS unobserved
         FROM query_table(cells)
@@ -32,7 +35,7 @@ CREATE MACRO _coin_margins(cells, numbered_items, totals, per, min_item_count, m
         JOIN query_table(numbered_items) AS i ON s.id = i.id
         JOIN query_table(totals) AS t ON _coin_same_group(per, i.grp, t.grp)
     )
-    FROM _coin_frequent_items('described', min_item_count := min_item_count, max_items := max_items);
+    FROM _coin_frequent_items('described', min_item_count, max_items, only_items := only_items);
 
 -- How many pairs k items form that hold at least one of f focus items among them.
 CREATE MACRO _coin_pairs_among(k, f) AS
@@ -58,7 +61,7 @@ CREATE MACRO _coin_with_family(margins, classed) AS TABLE
     FROM query_table(CASE WHEN classed THEN 'pairs_across' ELSE 'any_pairs' END);
 
 -- From lines to grp, item, n_item and n.
-CREATE MACRO _coin_count_items(lines, weighted, per, min_item_count, max_items) AS TABLE
+CREATE MACRO _coin_count_items(lines, weighted, per, min_item_count, max_items, only_items := NULL) AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := _coin_by_sums(weighted))),
     items AS (FROM _coin_numbered_items(lines, focus := NULL)),
@@ -68,5 +71,6 @@ CREATE MACRO _coin_count_items(lines, weighted, per, min_item_count, max_items) 
     cells AS (FROM query_table(CASE WHEN _coin_by_sums(weighted) THEN 'summed_cells' ELSE 'coded_cells' END))
     SELECT m.grp, m.item, m.n_item, m.total - m.unobserved AS n
     FROM _coin_margins(
-        'cells', 'items', 'totals', per := per, min_item_count := min_item_count, max_items := max_items
+        'cells', 'items', 'totals', per := per, min_item_count := min_item_count, max_items := max_items,
+    only_items := only_items
     ) AS m;

@@ -48,7 +48,7 @@ CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter, more_s
     kept_items AS (
         FROM _coin_margins(
             'cells', 'items', 'totals', per := per, min_item_count := (selection).min_item_count,
-            max_items := (selection).max_items
+            max_items := (selection).max_items, only_items := (selection).only_items
         )
     ),
     margins AS (FROM _coin_with_family('kept_items', classed := (selection).across IS NOT NULL)),

@@ -5,7 +5,7 @@ CREATE MACRO coin_counts(
     source, basket := 'basket', item := 'item',
     min_count := 1, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
-    max_pairs := 500000000, across := NULL
+    max_pairs := 500000000, across := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
@@ -17,7 +17,7 @@ CREATE MACRO coin_counts(
     counts AS (
         FROM _coin_pair_counts('lines', per, _coin_selection(
             weight := weight, across := across, focus := focus, directed := directed, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs
+            max_items := max_items, only_items := only_items, max_pairs := max_pairs
         ), min_count)
     )
     FROM _coin_result('counts', per, 'item_a, item_b, n_ab, n_a, n_b, n');

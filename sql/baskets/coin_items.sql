@@ -4,7 +4,7 @@
 CREATE MACRO coin_items(
     source, basket := 'basket', item := 'item',
     min_item_count := 1, max_items := NULL, per := NULL, weight := NULL, present := NULL, missing := 'pairwise',
-    max_basket_size := NULL, amount := NULL
+    max_basket_size := NULL, amount := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
@@ -16,7 +16,7 @@ CREATE MACRO coin_items(
     counted AS (
         FROM _coin_count_items(
             'lines', weighted := weight IS NOT NULL, per := per, min_item_count := min_item_count,
-            max_items := max_items
+            max_items := max_items, only_items := only_items
         )
     ),
     summed AS (SELECT c.grp, c.item, c.n_item::DOUBLE AS n_item, c.n::DOUBLE AS n FROM counted AS c),

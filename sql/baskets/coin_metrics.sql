@@ -6,7 +6,7 @@ CREATE MACRO coin_metrics(
     source, basket := 'basket', item := 'item',
     min_count := 1, min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
-    max_pairs := 500000000, across := NULL, amount := NULL
+    max_pairs := 500000000, across := NULL, amount := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
@@ -18,7 +18,7 @@ CREATE MACRO coin_metrics(
     counts AS (
         FROM _coin_pair_counts('lines', per, _coin_selection(
             weight := weight, across := across, focus := focus, directed := directed, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs
+            max_items := max_items, only_items := only_items, max_pairs := max_pairs
         ), min_count)
     ),
     with_amounts AS (FROM _coin_joined_amounts('counts', 'lines', per, weight IS NOT NULL, focus, min_count))

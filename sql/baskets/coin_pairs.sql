@@ -10,7 +10,7 @@ CREATE MACRO coin_pairs(
     per := NULL, weight := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
     max_pairs := 500000000, measures := ['expected', 'lift', 'confidence_ab', 'confidence_ba', 'jaccard', 'haberman'],
     test := NULL, alternative := NULL, adjust := 'bh', baseline := NULL, reps := 1000, seed := 0, across := NULL,
-    within := NULL, customer := NULL, amount := NULL
+    within := NULL, customer := NULL, amount := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
@@ -23,7 +23,7 @@ CREATE MACRO coin_pairs(
     pair_counts AS MATERIALIZED (
         FROM _coin_pair_counts('lines', per, _coin_selection(
             weight := weight, across := across, focus := focus, directed := directed, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs
+            max_items := max_items, only_items := only_items, max_pairs := max_pairs
         ), min_count, counter := '_coin_kernel_joint_counts')
     ),
     with_amounts AS (FROM _coin_kernel_amounts('pair_counts', 'lines', per, weight IS NOT NULL, focus, min_count))

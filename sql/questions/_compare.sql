@@ -40,7 +40,8 @@ CREATE MACRO _coin_counts_in_both(lines, sides, per, selection, min_count, may_h
             max_items := NULL)
     ),
     pooled AS (SELECT true AS grp, item, sum(n_item) AS n_item, sum(n) AS n FROM by_group GROUP BY item),
-    frequent AS (FROM _coin_frequent_items('pooled', (selection).min_item_count, (selection).max_items)),
+    frequent AS (FROM _coin_frequent_items('pooled', (selection).min_item_count, (selection).max_items,
+        only_items := (selection).only_items)),
     pooled_lines AS (SELECT true AS grp, item, present, class FROM query_table(lines)),
     items AS MATERIALIZED (FROM _coin_pairable_items('frequent', 'pooled_lines', NULL, selection)),
     kept_lines AS MATERIALIZED (

@@ -89,7 +89,7 @@ CREATE MACRO _coin_joined_likely_pairs(lines, fit, per, selection, model, may_ha
     counted AS (
         FROM _coin_count_items(
             lines, weighted := false, per := per, min_item_count := (selection).min_item_count,
-            max_items := (selection).max_items
+            max_items := (selection).max_items, only_items := (selection).only_items
         )
     ),
     items AS MATERIALIZED (

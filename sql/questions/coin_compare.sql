@@ -23,7 +23,7 @@ CREATE MACRO coin_compare(
     source, basket := 'basket', item := 'item', per := NULL, groups := NULL, min_count := 5, level := 0.95,
     baseline := NULL, adjust := 'bh', min_item_count := 1, max_items := NULL, focus := NULL, directed := false,
     present := NULL, missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, across := NULL,
-    cap := NULL, within := NULL, customer := NULL, against := NULL, weight := NULL
+    cap := NULL, within := NULL, customer := NULL, against := NULL, weight := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     every_line AS MATERIALIZED (
@@ -36,7 +36,7 @@ CREATE MACRO coin_compare(
     changes AS (
         FROM _coin_compared('every_line', per, groups, _coin_selection(
             weight := weight, across := across, focus := focus, directed := directed,
-            min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
+            min_item_count := min_item_count, max_items := max_items, only_items := only_items, max_pairs := max_pairs
         ), min_count, _coin_model(
             'compare', baseline := baseline, adjust := adjust, within := within, customer := customer,
             against := against, weight := weight

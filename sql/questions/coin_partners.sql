@@ -18,7 +18,7 @@ CREATE MACRO coin_partners(
     source, basket := 'basket', item := 'item', top := 10, max_q := 0.05, baseline := NULL, min_count := 0,
     min_item_count := 1, max_items := NULL, focus := NULL, per := NULL, weight := NULL, present := NULL,
     missing := 'pairwise', max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh', across := NULL,
-    test := NULL, within := NULL, customer := NULL, amount := NULL, rank_by := 'evidence'
+    test := NULL, within := NULL, customer := NULL, amount := NULL, rank_by := 'evidence', only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
@@ -31,7 +31,7 @@ CREATE MACRO coin_partners(
     findings AS (
         FROM _coin_partner_findings('lines', per, _coin_selection(
             weight := weight, across := across, focus := focus, min_item_count := min_item_count,
-            max_items := max_items, max_pairs := max_pairs
+            max_items := max_items, only_items := only_items, max_pairs := max_pairs
         ), _coin_model(
             'partners', baseline := baseline, test := test, adjust := adjust, max_q := max_q, weight := weight,
             within := within, customer := customer

@@ -16,7 +16,7 @@
 CREATE MACRO coin_substitutes(
     source, basket := 'basket', item := 'item', customer := NULL, top := 10, max_q := 0.05, baseline := NULL,
     min_item_count := 1, max_items := NULL, focus := NULL, per := NULL, present := NULL, missing := 'pairwise',
-    max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh'
+    max_basket_size := NULL, max_pairs := 500000000, adjust := 'bh', only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     trip_lines AS MATERIALIZED (
@@ -27,7 +27,8 @@ CREATE MACRO coin_substitutes(
     ),
     findings AS (
         FROM _coin_bought_by_the_same('trip_lines', per, _coin_selection(
-            focus := focus, min_item_count := min_item_count, max_items := max_items, max_pairs := max_pairs
+            focus := focus, min_item_count := min_item_count, max_items := max_items, only_items := only_items,
+                max_pairs := max_pairs
         ), _coin_model(
             'partners', baseline := baseline, alternative := 'greater', adjust := adjust, max_q := max_q
         ), may_have_gaps := missing = 'pairwise')

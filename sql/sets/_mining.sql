@@ -4,10 +4,12 @@ CREATE MACRO _coin_count_for(support, n) AS
 
 -- A row for each item: code, name, n_item, its group's n and `items`, in_focus, and the `least` count of its sets.
 -- That is beyond reach for an item that the options hide.
-CREATE MACRO _coin_set_items(counted, min_count, min_support, min_item_count, max_items, focus) AS TABLE
+CREATE MACRO _coin_set_items(
+    counted, min_count, min_support, min_item_count, max_items, focus, only_items := NULL
+) AS TABLE
     WITH kept AS (
         SELECT code, count(*) OVER (PARTITION BY grp) AS items
-        FROM _coin_frequent_items(counted, min_item_count := min_item_count, max_items := max_items)
+        FROM _coin_frequent_items(counted, min_item_count, max_items, only_items := only_items)
     )
     SELECT c.grp, c.code, c.item, c.n_item, c.n, coalesce(k.items, 0) AS items,
         _coin_in_focus(focus, c.item) AS in_focus,
@@ -26,7 +28,9 @@ CREATE MACRO _coin_item_lists(items) AS TABLE
     FROM in_order;
 
 -- One row: the lists of _coin_item_lists, the baskets as a `blob`, and their labels if there is a `model` of chance.
-CREATE MACRO _coin_set_baskets(lines, per, min_count, min_support, min_item_count, max_items, focus, model) AS TABLE
+CREATE MACRO _coin_set_baskets(
+    lines, per, min_count, min_support, min_item_count, max_items, focus, model, only_items := NULL
+) AS TABLE
     WITH held AS NOT MATERIALIZED (FROM _coin_present_lines(lines, what := 'A set of items')),
     named_items AS (SELECT grp, item AS name FROM held),
     item_codes AS MATERIALIZED (FROM _coin_codes('named_items')),
@@ -43,7 +47,7 @@ CREATE MACRO _coin_set_baskets(lines, per, min_count, min_support, min_item_coun
     items AS (
         FROM _coin_set_items(
             'counted', min_count := min_count, min_support := min_support, min_item_count := min_item_count,
-            max_items := max_items, focus := focus
+            max_items := max_items, only_items := only_items, focus := focus
         )
     ),
     unlabelled AS (SELECT NULL AS strata),
@@ -53,7 +57,7 @@ CREATE MACRO _coin_set_baskets(lines, per, min_count, min_support, min_item_coun
 -- _coin_set_baskets, from a user's rows, where nothing is tested.
 CREATE MACRO _coin_read_set_baskets(
     source, basket, item, per, present, missing, max_basket_size, min_item_count, max_items, focus, min_count := NULL,
-    min_support := NULL
+    min_support := NULL, only_items := NULL
 ) AS TABLE
     WITH lines AS MATERIALIZED (
         FROM _coin_lines(
@@ -63,7 +67,7 @@ CREATE MACRO _coin_read_set_baskets(
     )
     FROM _coin_set_baskets(
         'lines', per := per, min_count := min_count, min_support := min_support, min_item_count := min_item_count,
-        max_items := max_items, focus := focus, model := NULL
+        max_items := max_items, only_items := only_items, focus := focus, model := NULL
     );
 
 -- Requires sound bounds on sets.
@@ -138,13 +142,14 @@ CREATE MACRO _coin_holds_focus(focus, names) AS
 CREATE MACRO _coin_chosen_count(
     source, basket := 'basket', item := 'item', per := NULL, present := NULL, missing := 'pairwise',
     max_basket_size := NULL, min_item_count := 1, max_items := NULL, focus := NULL, subsets := false, min_size := 2,
-    max_size := NULL
+    max_size := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(source)),
     baskets AS MATERIALIZED (
         FROM _coin_read_set_baskets(
             '_coin_input', basket := basket, item := item, per := per, present := present, missing := missing,
             max_basket_size := max_basket_size, min_item_count := min_item_count, max_items := max_items,
+            only_items := only_items,
             focus := focus
         )
     )

@@ -13,7 +13,7 @@ CREATE MACRO coin_itemsets(
     source, basket := 'basket', item := 'item', min_count := NULL, min_support := NULL, min_size := 2,
     max_size := NULL, kind := 'frequent', max_sets := 10000000, baseline := NULL, min_item_count := 1,
     max_items := NULL, focus := NULL, per := NULL, present := NULL, missing := 'pairwise', max_basket_size := NULL,
-    within := NULL, customer := NULL
+    within := NULL, customer := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     lines AS MATERIALIZED (
@@ -25,7 +25,7 @@ CREATE MACRO coin_itemsets(
     baskets AS MATERIALIZED (
         FROM _coin_set_baskets(
             'lines', per := per, min_count := min_count, min_support := min_support, min_item_count := min_item_count,
-            max_items := max_items, focus := focus, model := CASE
+            max_items := max_items, only_items := only_items, focus := focus, model := CASE
                 WHEN kind = 'productive'
                     THEN _coin_model('sets', baseline := baseline, within := within, customer := customer)
             END

@@ -13,13 +13,14 @@ CREATE MACRO coin_rules(
     source, basket := 'basket', item := 'item', min_count := NULL, min_support := NULL, min_size := 2,
     max_size := NULL, max_sets := 10000000, min_confidence := 0.5, redundant := false, measures := NULL,
     min_item_count := 1, max_items := NULL, focus := NULL, per := NULL, present := NULL, missing := 'pairwise',
-    max_basket_size := NULL
+    max_basket_size := NULL, only_items := NULL
 ) AS TABLE
     WITH _coin_input AS (FROM query_table(_coin_source_name(source))),
     baskets AS MATERIALIZED (
         FROM _coin_read_set_baskets(
             '_coin_input', basket := basket, item := item, per := per, present := present, missing := missing,
             max_basket_size := max_basket_size, min_item_count := min_item_count, max_items := max_items,
+            only_items := only_items,
             focus := focus, min_count := min_count, min_support := min_support
         )
     ),

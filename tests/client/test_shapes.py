@@ -116,7 +116,7 @@ def test_otherwise_the_message_proposes_a_command_that_works(cli, tmp_path):
     path.write_text("day,till,bought\nMon,1,tea\nMon,2,tea\nMon,1,jam\nMon,3,tea\nMon,2,jam\n")
     refusal = cli("pairs", path)
     assert refusal.code == 2
-    assert "day (Mon), till (1), bought (tea)" in refusal.err
+    assert "day (text), till (numbers), bought (text)" in refusal.err
     proposal = shlex.split(refusal.err.splitlines()[1].partition("coincide ")[2])
     assert parse_csv(cli(*proposal, "--format", "csv").out)[0]["n_ab"] == "2"
 

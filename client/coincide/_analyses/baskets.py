@@ -29,9 +29,9 @@ from coincide._base.options import (
     SubstituteOptions,
 )
 from coincide._input.datasets import open_data
+from coincide._input.layout import Layout
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.plain import basket_table
-from coincide._input.shapes.layout import Layout
 from coincide._output.report.objects import Report
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ class BasketOptions(DataOptions, ShapeOptions, ReadOptions, total=False):
     within: str | Iterable[str] | None
     customer: str | None
     amount: str | None
+    only_items: Iterable[Any] | None
 
 
 class Baskets(PairMethods):

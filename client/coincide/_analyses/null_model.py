@@ -5,7 +5,7 @@ from coincide._base.options import checked_seed
 from coincide._base.roles import ROLES, describing
 from coincide._base.sql import ascending
 from coincide._input.datasets import open_data
-from coincide._input.shapes.layout import Layout
+from coincide._input.layout import Layout
 
 
 def shuffle(data: BasketData, seed: int) -> BasketData:

@@ -12,8 +12,9 @@ from coincide._base.sql import ascending, call, defaults, identifier, step, take
 from coincide._engines.protocol import DataEngine
 from coincide._input import relabel
 from coincide._input.datasets import Dataset
+from coincide._input.guessing.evidence import Sample
+from coincide._input.layout import Layout
 from coincide._input.lines import Lines
-from coincide._input.shapes.layout import Layout
 from coincide._output.nouns import Nouns, nouns_for
 
 _MISSING = {
@@ -73,6 +74,9 @@ class BasketData:
                 self._lines[key] = self.dataset.baskets(self._layout, roles)
         return self._lines[key]
 
+    def sample(self) -> Sample | None:
+        return self.dataset.sample(self._layout, {role: self.options[role] for role in ROLES if role in self.options})
+
     def lines(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
         """The name of those lines, and all the options for a macro."""
         lines, given = self.read(options), {**self.options, **self._resolved(options)}
@@ -84,8 +88,7 @@ class BasketData:
         if macro == "coin_substitutes":
             options = self.with_plain_customer(options)
         table, given = self.lines(options)
-        if given.get("focus"):
-            given["focus"] = relabel.find(self.engine, table, given["item"], given["focus"], "focus")
+        given |= self._found_items(table, given)
         if given.get("across") and "across" in defaults(macro):
             self.read(options).require_one_class()
         if "min_count" in defaults(macro) and given.get("min_size") != 1:
@@ -116,6 +119,10 @@ class BasketData:
             )
             return self.query(macro, {**options, "min_count": least})
         return query
+
+    def _found_items(self, table: str, given: Mapping[str, Any]) -> dict[str, list[str]]:
+        named = (name for name in ("focus", "only_items") if given.get(name))
+        return {name: relabel.find(self.engine, table, given["item"], given[name], name) for name in named}
 
     def _baskets_with(self, options: Mapping[str, Any]) -> str:
         """On the data's own rows, where an item goes by its code."""
@@ -168,8 +175,7 @@ class BasketData:
     def chosen_count(self, macro: str, options: Mapping[str, Any]) -> int:
         """The least count that a macro of sets takes when it is given no minimum."""
         table, given = self.lines(options)
-        if given.get("focus"):
-            given["focus"] = relabel.find(self.engine, table, given["item"], given["focus"], "focus")
+        given |= self._found_items(table, given)
         given["subsets"] = macro == "coin_rules" or given.get("kind") == "productive"
         return int(self.engine.rows(f"FROM {step('_coin_chosen_count', table, options=given)}")[0][0])
 
@@ -221,7 +227,7 @@ class BasketData:
 
     def across_questions(self, options: Mapping[str, Any]) -> dict[str, Any]:
         is_open = self.read(options).is_survey and not (options.get("across") or self.options.get("across"))
-        return {**options, "across": "field"} if is_open else dict(options)
+        return {**options, "across": "_rivals"} if is_open else dict(options)
 
     @property
     def table_name(self) -> str:
@@ -233,7 +239,7 @@ class BasketData:
     def _resolved(options: Mapping[str, Any]) -> dict[str, Any]:
         """The options that are given, with items, groups and strata as lists of text."""
         return {
-            name: texts(value) if name in ("focus", "groups", "within") else value
+            name: texts(value) if name in ("focus", "only_items", "groups", "within") else value
             for name, value in options.items()
             if value is not None and (name != "within" or texts(value))
         }

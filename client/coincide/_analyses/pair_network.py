@@ -55,7 +55,8 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
         ),
         manner=_manner(where, model.allowed_for(data.nouns().basket), data.nouns()),
         caveat=data.caveat(options),
-        is_whole=not options.get("max_items") and (options.get("min_item_count") or 0) <= 1,
+        is_whole=not (options.get("max_items") or options.get("only_items"))
+        and (options.get("min_item_count") or 0) <= 1,
     )
     return select(candidates, where, network_options)
 

@@ -36,8 +36,7 @@ def to_sql(
     if options.get("amount") and macro == "coin_counts":
         macro = "coin_metrics"
     options = {name: value for name, value in options.items() if value is not None} | {"basket": basket, "item": item}
-    if "focus" in options:
-        options["focus"] = texts(options["focus"])
+    options |= {name: texts(options[name]) for name in ("focus", "only_items") if name in options}
     named = {**defaults(macro), **options}
     engine = Warehouse(table, (name for role in _COLUMNS for name in texts(named.get(role) or ()) or ()), dialect)
     wanted = texts(measures) or (measure_names() if analysis == "metrics" else [])

@@ -14,7 +14,7 @@ from coincide._base.options import ReportOptions
 from coincide._base.roles import ROLES
 from coincide._base.sql import ascending, call, identifier, taken_by
 from coincide._input.datasets import open_data
-from coincide._input.shapes.layout import Layout, flag
+from coincide._input.layout import Layout, flag
 from coincide._output.graph import Graph, Manner
 from coincide._output.network.build import network
 from coincide._output.report.findings import Changes, Findings
@@ -73,7 +73,7 @@ def report(data: BasketData, options: Mapping[str, Any]) -> Report:
         customer=model.customer,
         is_dominated=bool(dominance),
         is_weighted=bool(columns.get("weight")),
-        across="their question" if lines.is_survey and across == "field" else across,
+        across="their question" if lines.is_survey and across in ("field", "_rivals") else across,
         bundles=bundles,
         least_count=least,
         changes=changes,
@@ -94,7 +94,9 @@ def _pooled(data: BasketData, given: Mapping[str, Any]) -> tuple[BasketData, dic
     with quietly():
         pooled = BasketData(open_data(cells, None), Layout("long", ["basket"], "item"), roles)
         pooled.read({})
-    return pooled, {name: given[name] for name in ("baseline", "test", "min_item_count", "max_items") if name in given}
+    return pooled, {
+        name: given[name] for name in ("baseline", "test", "min_item_count", "max_items", "only_items") if name in given
+    }
 
 
 def _partners(data: BasketData, options: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, int]]:

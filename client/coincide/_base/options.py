@@ -1,6 +1,6 @@
 """Keyword options, for editors and type checkers. Those of a SQL macro take their defaults and help from it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
 from coincide._base.errors import CoincideError
@@ -35,11 +35,13 @@ class ShapeOptions(TypedDict, total=False):
     fill_down: bool
     exclude: Iterable[Any] | None
     names: str | None
+    bins: Mapping[str, int | Iterable[float]] | Iterable[str] | None
 
 
 class ItemOptions(DataOptions, total=False):
     min_item_count: float
     max_items: int | None
+    only_items: Iterable[Any] | None
 
 
 class CountOptions(ItemOptions, total=False):
@@ -107,6 +109,7 @@ class SubstituteOptions(TypedDict, total=False):
     baseline: str | None
     min_item_count: float
     max_items: int | None
+    only_items: Iterable[Any] | None
     focus: Iterable[Any] | None
     per: str | None
     present: str | None
@@ -128,6 +131,7 @@ class _UnweightedOptions(TypedDict, total=False):
     max_basket_size: int | None
     min_item_count: float
     max_items: int | None
+    only_items: Iterable[Any] | None
     min_count: float
     focus: Iterable[Any] | None
 

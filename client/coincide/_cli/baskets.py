@@ -62,7 +62,7 @@ ROLE_FLAGS = dict.fromkeys(name for name, role in ROLES.items() if role.bears_on
 READING_FLAGS = {
     name: value
     for name, value in {**defaults("coin_items"), **INPUT_FLAGS}.items()
-    if name not in ("min_item_count", "max_items", "n_items", *ROLE_FLAGS)
+    if name not in ("min_item_count", "max_items", "only_items", "n_items", *ROLE_FLAGS)
 }
 
 

@@ -33,6 +33,11 @@ FLAGS = {
         ignore=(list[str], "COLUMNS", "Columns that are none, written as for --fields."),
         blank=(str, "LABEL", "Make a blank answer, or a cell without items, a category of this name."),
         labels=(bool, None, "Name a file's columns by their variable labels, as SPSS and Stata have them."),
+        bins=(
+            list[str],
+            "FIELD=N",
+            "Cut a survey's number into N classes by quantiles, or at cuts: age=18,30,60. May be repeated.",
+        ),
         fill_down=(bool, None, "A blank basket or series repeats the one above."),
         exclude=(list[str], "ITEM", "Leave this item or series out, and keep its baskets. May be repeated."),
         names=(str, "COLUMN", "Show each code by its commonest name in this column."),

@@ -5,6 +5,7 @@ from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, wraps
 from itertools import pairwise
+from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin, is_typeddict
 
 import typer
@@ -15,6 +16,7 @@ from coincide._base.errors import CoincideError
 from coincide._cli.flag_help import FLAGS, Flag
 from coincide._cli.terminal import report
 from coincide._engines.connection import limited
+from coincide._input.reading.encoding import Decoder
 from coincide_sql import _macros
 
 Command = Callable[..., None]
@@ -75,10 +77,23 @@ def with_limits(command: Command) -> Command:
     def limited_command(*arguments: Any, memory_limit: str | None, threads: int | None, **options: Any) -> None:
         if threads is not None and not 1 <= threads <= 1024:
             raise CoincideError(f"--threads cannot be {threads}. Use 1 to 1,024.")
+        if options.get("only_items"):
+            options["only_items"] = [item for given in options["only_items"] for item in _listed(given)]
         with limited(memory_limit=memory_limit, threads=threads):
             command(*arguments, **options)
 
     return limited_command
+
+
+def _listed(given: str) -> list[str]:
+    """@FILE stands for its lines, and @@ for an @."""
+    if given.startswith("@@") or not given.startswith("@"):
+        return [given.removeprefix("@")]
+    if not (path := Path(given[1:]).expanduser()).is_file():
+        raise CoincideError(f"There is no file {given[1:]!r} for --only-items. If that is an item, write @{given}")
+    if not (items := [line.strip() for line in Decoder(path, None).lines() if line.strip()]):
+        raise CoincideError(f"{given[1:]!r} is empty. --only-items takes a file with one item a line.")
+    return items
 
 
 class Repeats(TyperCommand):

@@ -12,7 +12,11 @@ from coincide._cli.baskets import READING_FLAGS, File, basket_options
 from coincide._cli.flag_help import FLAGS
 from coincide._cli.flags import with_flags
 from coincide._cli.terminal import printable, with_progress
-from coincide._input.shapes.layout import flag
+from coincide._input.guessing.evidence import Sample
+from coincide._input.guessing.weighing import readings
+from coincide._input.layout import flag
+
+MOST_READINGS = 6
 
 
 @with_flags(
@@ -25,7 +29,12 @@ def inspect(file: File, **options: Any) -> None:
     table = options.pop("table")
     with warnings.catch_warnings(record=True) as notes:
         data = with_progress(lambda: open_baskets(file, None, basket_options(options, table)))
-        lines, seen = with_progress(lambda: (data.read({}), overview(data)))
+        evidence = _evidence(sample) if (sample := data.sample()) else {}
+        try:
+            lines, seen = with_progress(lambda: (data.read({}), overview(data)))
+        except CoincideError:
+            _print(evidence)
+            raise
         try:
             lines.require_pairs()
         except CoincideError as error:
@@ -39,6 +48,7 @@ def inspect(file: File, **options: Any) -> None:
         "Format": [lines.facts["format"]],
         "Shape": [lines.facts["shape"]],
         "Columns": [f"{_span(names)}: {role}" for role, names in roles],
+        "Rules": evidence["Rules"],
         "Notes": [line for note in dict.fromkeys(str(note.message) for note in notes) for line in note.splitlines()],
         "Found": [f"{counted(seen.baskets, 'basket')} and {counted(seen.items, 'item')}"],
         "Sizes": [sizes] * bool(sizes),
@@ -46,6 +56,21 @@ def inspect(file: File, **options: Any) -> None:
         "Commonest": [f"{item} ({count:,})" for item, count in seen.commonest],
         "To pin this": [f"coincide pairs {shlex.quote(file)} {pins}"],
     }
+    _print(sections)
+
+
+def _evidence(sample: Sample) -> dict[str, list[str]]:
+    """The first cells, and what each rule said."""
+    rules = []
+    for layout, odds, reasons in readings(sample)[:MOST_READINGS]:
+        columns = [*(layout.basket or ()), layout.item, layout.field, layout.id]
+        named = f" ({', '.join(filter(None, columns))})" if any(columns) else ""
+        rules.append(f"{odds.name.lower()}: {layout.in_words}{named}, since {' and '.join(reasons) or 'it was given'}")
+    cells = [f"{c.name} ({c.kind}): {', '.join(cell[:30] for cell in c.filled[:3])}" for c in sample.columns[:30]]
+    return {"First cells": cells, "Rules": rules or ["None spoke."]}
+
+
+def _print(sections: dict[str, list[str]]) -> None:
     for title, rows in sections.items():
         for place, row in enumerate(rows):
             print(f"{'' if place else title:<15}{printable(row)}")

@@ -11,7 +11,7 @@ from coincide._cli.flags import split_commas, take, with_flags
 from coincide._cli.output import protect_input
 from coincide._output.report.objects import require_page
 
-_OWN_FLAGS = dict.fromkeys(["title", "baseline", "test", "groups", "min_item_count", "max_items"])
+_OWN_FLAGS = dict.fromkeys(["title", "baseline", "test", "groups", "min_item_count", "max_items", "only_items"])
 
 
 @with_flags(

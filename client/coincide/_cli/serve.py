@@ -15,8 +15,8 @@ from coincide._base.errors import CoincideError
 from coincide._cli.baskets import READING_FLAGS, ROLE_FLAGS, basket_options
 from coincide._cli.flags import with_flags
 from coincide._cli.terminal import report
+from coincide._input.layout import flag
 from coincide._input.reading.signatures import format_of
-from coincide._input.shapes.layout import flag
 
 if TYPE_CHECKING:
     import ssl

@@ -47,7 +47,11 @@ def mined(run: Callable[[str], DataFrame], local: DuckDB, macro: str, table: str
 class _Miner:
     def __init__(self, run: Callable[[str], DataFrame], local: DuckDB, table: str, options: Mapping[str, Any]) -> None:
         lines = f"WITH lines AS (FROM {step('_coin_lines', table, options=options)})"
-        every_item = step("_coin_count_items", "lines", options={**options, "min_item_count": 1, "max_items": None})
+        every_item = step(
+            "_coin_count_items",
+            "lines",
+            options={**options, "min_item_count": 1, "max_items": None, "only_items": None},
+        )
         counts = local.register(run(f"{lines} FROM {every_item}").toArrow())
         code = "(row_number() OVER (ORDER BY grp ASC NULLS LAST, item ASC) - 1)::INTEGER AS code"
         counted = f"SELECT grp, item, n_item::BIGINT AS n_item, n::BIGINT AS n, {code} FROM {counts}"

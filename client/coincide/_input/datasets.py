@@ -10,13 +10,15 @@ from duckdb import DuckDBPyConnection
 from coincide._base.errors import CoincideError, column_among
 from coincide._base.roles import Roles, role_columns
 from coincide._engines.protocol import DataEngine
+from coincide._input.doubts import sample_of
 from coincide._input.event_guess import guessed_events
 from coincide._input.events import EventLayout, long_events
+from coincide._input.guessing.evidence import Sample
+from coincide._input.guessing.weighing import by_name
+from coincide._input.layout import Layout
 from coincide._input.lines import Lines
-from coincide._input.shapes.guess import by_name
-from coincide._input.shapes.layout import Layout
+from coincide._input.reshape import long_form
 from coincide._input.shapes.long import long_columns, resolved_roles
-from coincide._input.shapes.reshape import long_form
 from coincide._input.source import Source
 
 if TYPE_CHECKING:
@@ -41,6 +43,9 @@ class Dataset(Protocol):
 
     def baskets(self, layout: Layout, roles: Roles) -> Lines:
         """A row for each item of each basket."""
+
+    def sample(self, layout: Layout, roles: Roles) -> Sample | None:
+        """The first rows, if they can be looked at."""
 
     def events(self, layout: EventLayout) -> Lines:
         """A row for each event, or for each time step of each series."""
@@ -76,6 +81,9 @@ class Local:
     def baskets(self, layout: Layout, roles: Roles) -> Lines:
         return long_form(self._source, layout, roles)
 
+    def sample(self, layout: Layout, roles: Roles) -> Sample:
+        return sample_of(self._source, layout.with_defaults(self._source.implied), roles)
+
     def events(self, layout: EventLayout) -> Lines:
         return guessed_events(self._source, layout)
 
@@ -107,6 +115,9 @@ class Distributed:
         roles = resolved_roles(roles, self.columns, self.column)
         free = [name for name in self.columns if name not in role_columns(roles)]
         return Lines(self._table, long_columns(self.columns, by_name(free, layout), roles))
+
+    def sample(self, layout: Layout, roles: Roles) -> None:
+        return None
 
     def events(self, layout: EventLayout) -> Lines:
         layout = layout.resolved(self.columns, self.column)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from coincide._base.errors import CoincideError, warn
 from coincide._base.sql import call, identifier
 from coincide._input.events import EventLayout, read_events
+from coincide._input.guessing.columns import Column, columns_of
+from coincide._input.layout import chosen_columns
 from coincide._input.lines import Lines
-from coincide._input.shapes.evidence import Column, columns_of
-from coincide._input.shapes.layout import chosen_columns
-from coincide._input.shapes.proposals import examples, offered, proposal, working
+from coincide._input.proposals import described, offered, proposal, working
 from coincide._input.source import Source
 
 
@@ -44,7 +44,7 @@ def guessed_events(source: Source, layout: EventLayout) -> Lines:
     found = working(_candidates(layout, times, columns, has_series), lambda reading: _runs(source, reading[1]))
     offer = offered(((what, proposal(source, "eca", _options(candidate))) for what, candidate in found), source)
     advice = offer or " Name the column of times with --time, and the series with --series or --fields."
-    raise CoincideError(f"Cannot tell how the events are laid out. {examples(source)}{advice}")
+    raise CoincideError(f"Cannot tell how the events are laid out. {described(source)}{advice}")
 
 
 def _times(columns: Sequence[Column]) -> list[str]:

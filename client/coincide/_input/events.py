@@ -8,8 +8,8 @@ from coincide._base.errors import CoincideError, warn
 from coincide._base.sql import defaults, identifier, literal, step, taken_by
 from coincide._engines.protocol import DataEngine
 from coincide._input import relabel
+from coincide._input.layout import chosen_columns
 from coincide._input.lines import Lines
-from coincide._input.shapes.layout import chosen_columns
 from coincide._input.source import Source
 
 _STEPS = {"value": "value", "series": ["series", "grp"]}

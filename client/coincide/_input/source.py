@@ -22,7 +22,7 @@ from coincide._input.reading.derived import Derived, steps_of
 from coincide._input.reading.grid import Grid
 from coincide._input.reading.lookup import LookedUp, Lookup, fits, no_key, with_keys
 from coincide._input.reading.numbers import marks_shown
-from coincide._input.reading.options import ReadOptions, checked
+from coincide._input.reading.options import SAMPLE_ROWS, ReadOptions, checked
 from coincide._input.reading.tables import SqlTable, Table
 from coincide._input.reading.text import TextFile
 
@@ -44,6 +44,7 @@ class Source:
         self.folder, self.format = Path(), "table"
         self.labels: Mapping[str, str] = {}
         self.implied: Mapping[str, Any] = {}  # what its format says of its layout
+        self.looked_up: dict[str, str] = {}  # each column of a lookup, and the one by which it was found
         self.triplets: Source | None = None
         self.shape: tuple[int, int] | None = None
         self._parent: Source | None = None
@@ -73,7 +74,7 @@ class Source:
 
     def _join(self) -> None:
         """Apply the lookups. One that has no column to join on waits for the lines, which have an `item`."""
-        self.looked_up: dict[str, str] = {}  # each of their columns, and the one by which it was found
+        self.looked_up = {}
         self.line_lookups: list[Lookup] = []
         for lookup in self.lookups:
             if self.is_ragged or self.triplets is not None or not fits(lookup, self._table.columns):
@@ -107,14 +108,16 @@ class Source:
             derived = {step.name.lower() for step in own if step.name}
             self.looked_up = {name: key for name, key in self.looked_up.items() if name.lower() not in derived}
 
-    def before_rows(self) -> Source | None:
-        """The table as it is without the condition `rows`, if that was applied to it."""
+    def before_rows(self, flag: str | None = None) -> Source | None:
+        """The table as it is without the condition `rows`, if that was applied to it. The column `flag` holds it."""
         waits = any(step.name is None for step in self.line_steps)
         if not self.options.get("rows") or waits or not isinstance(self._table, Derived):
             return None
         whole = self._over(self._read)
         whole.options = self.options.copy()
-        del whole.options["rows"]
+        condition = whole.options.pop("rows")
+        if flag:
+            whole.options["derive"] = [*(f"{s.name}={s.sql}" for s in steps_of(whole.options)), f"{flag}={condition}"]
         whole._derive()
         return whole
 
@@ -181,6 +184,18 @@ class Source:
         """The first rows, for guessing: of these columns, or else of all."""
         return self._table.sample(names or list(self.columns))
 
+    def head(self) -> Source:
+        """Those rows as a table of their own, on which a reading is quickly tried."""
+        import pyarrow as pa
+
+        names = list(self._table.columns)
+        if not isinstance(self._table, Grid):
+            return self.derive(f"FROM query_table({literal(self._table.select(names, False))}) LIMIT {SAMPLE_ROWS}")
+        cells = zip(*self.sample(names), strict=True)
+        return self.over_arrow(
+            pa.table({name: pa.array(own, pa.string()) for name, own in zip(names, cells, strict=True)})
+        )
+
     def derive(self, query: str) -> Source:
         """A view over SQL of ours, on the same connection."""
         return self._over(self.db.view(query))
@@ -242,12 +257,13 @@ class Source:
         return source
 
     def filled_down(self, names: Collection[str], along: Collection[str] = ()) -> Source:
-        """A blank in `names` repeats the cell above. So does one in `along`, where the first of `names` is blank."""
+        """A blank in `names` repeats the cell above. One in `along` repeats the row that last had the first name."""
         first = identifier(next(iter(names)))
         above = "last_value({} IGNORE NULLS) OVER (ORDER BY _coin_row ASC)".format
         cells = [f"{above(column)} AS {column}" for column in map(identifier, names)]
         for column in map(identifier, set(along) - set(names)):
-            cells.append(f"CASE WHEN {first} IS NULL THEN {above(column)} ELSE {column} END AS {column}")
+            opening = above(f"CASE WHEN {first} IS NOT NULL THEN [{column}] END")  # a list, since that may be blank too
+            cells.append(f"coalesce({column}, ({opening})[1]) AS {column}")
         numbered = f"(SELECT *, row_number() OVER () AS _coin_row FROM {self.name})"
         return self.derive(f"SELECT * EXCLUDE (_coin_row) REPLACE ({', '.join(cells)}) FROM {numbered}")
 

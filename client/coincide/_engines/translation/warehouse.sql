@@ -35,21 +35,23 @@ CREATE MACRO _coin_named_cells(lines, quantities, classed := false) AS TABLE
     FROM merged;
 
 -- A row for each kept item.
-CREATE MACRO _coin_named_margins(cells, min_item_count, max_items, classed := false) AS TABLE
+CREATE MACRO _coin_named_margins(cells, min_item_count, max_items, classed := false, only_items := NULL) AS TABLE
     WITH item_counts AS (
         SELECT grp, item, sum(amount) AS n_item, sum(unobserved) AS unobserved, _coin_class(classed, item,
             class) AS class
         FROM query_table(cells)
         GROUP BY grp, item
     )
-    FROM _coin_frequent_items('item_counts', min_item_count := min_item_count, max_items := max_items);
+    FROM _coin_frequent_items('item_counts', min_item_count := min_item_count, max_items := max_items,
+        only_items := only_items);
 
 -- It reads the table twice.
-CREATE MACRO _coin_count_items(lines, weighted, per, min_item_count, max_items) AS TABLE
+CREATE MACRO _coin_count_items(lines, weighted, per, min_item_count, max_items, only_items := NULL) AS TABLE
     WITH baskets AS (FROM _coin_baskets(lines, weighted := weighted)),
     totals AS (FROM _coin_totals('baskets', by_sums := weighted)),
     cells AS (FROM _coin_named_cells(lines, quantities := false)),
-    margins AS (FROM _coin_named_margins('cells', min_item_count := min_item_count, max_items := max_items))
+    margins AS (FROM _coin_named_margins('cells', min_item_count := min_item_count, max_items := max_items,
+        only_items := only_items))
     SELECT m.grp, m.item, m.n_item, t.total - m.unobserved AS n
     FROM margins AS m JOIN totals AS t ON _coin_same_group(per, m.grp, t.grp);
 
@@ -65,7 +67,8 @@ CREATE MACRO _coin_count_pairs(lines, per, selection, min_count, counter, more_s
     cells AS (FROM _coin_named_cells(lines, (selection).quantities, classed := (selection).across IS NOT NULL)),
     margins AS (
         FROM _coin_named_margins(
-            'cells', (selection).min_item_count, (selection).max_items, classed := (selection).across IS NOT NULL
+            'cells', (selection).min_item_count, (selection).max_items, classed := (selection).across IS NOT NULL,
+            only_items := (selection).only_items
         )
     ),
     kept_cells AS (

@@ -15,6 +15,7 @@ Record = tuple[int, list[str]]  # the line that a row starts on, and its trimmed
 FIGURE = re.compile(r"[-+(\u2212$€£]*\s?\.?\d[\d\s.,:/'\u2019+TZ-]*([eE][-+]?\d+|[AP]M|[%)€])?")
 _NAMES = {"basket", "item", "id", "name", "source", "target", "series", "time", "date", "product", "transaction"}
 _LIST_NAMES = {"items", "item(s)", "products", "basket", "baskets", "transaction", "transactions", "itemset"}
+_RESPONSES = {"Response", "Open-Ended Response"}
 WHOLE_LINES = "\x1f"  # a separator that no line holds
 
 
@@ -130,7 +131,8 @@ def _more_headers(first: list[str], body: list[list[str]]) -> int:
         if count == 1 and figures:
             words = all(cell.lower() not in {*MISSING, *FLAGS} and not re.search(r"\d", cell) for _, cell in figures)
             repeats_a_name = any(cell.replace(" ", "").lower() == name.lower() for name, cell in figures)
-            asks = not any(cell for _, cell in figures) and bool({"Response", "Open-Ended Response"} & set(row))
+            has_options = any(cell and not name for name, cell in zip(first[1:], row[1:], strict=False))
+            asks = not any(cell for _, cell in figures) and (has_options or not _RESPONSES.isdisjoint(row))
             describes = repeats_a_name or (len(figures) > 1 and all(len(cell) > 2 for _, cell in figures))
             return int(row != first and (asks or (words and describes)))
     return 0
@@ -187,6 +189,8 @@ def _heads_lists(first: list[str], body: list[list[str]]) -> bool:
 def _title_rows(records: list[Record]) -> int:
     """How many rows stand above the table: nearly empty ones, or comments, followed by a full row and even rows."""
     table = [cells for _, cells in records]
+    if re.fullmatch(r"(?i)respondent[ _]?id", table[0][0]):  # SurveyMonkey leaves most of its first row blank
+        return 0
     usual = Counter(map(len, table[len(table) // 2 :])).most_common(1)[0][0]
     for count, cells in enumerate(table[:30]):
         filled = sum(map(bool, cells))

@@ -6,7 +6,7 @@ from typing import Any
 
 from coincide._base.errors import CoincideError
 from coincide._base.roles import ROLES, Roles, describing, renamed, role_columns
-from coincide._input.shapes.layout import Layout, chosen_columns
+from coincide._input.layout import Layout, chosen_columns
 from coincide._input.source import Source
 
 _OWN = ("basket", "item", "present")

@@ -12,11 +12,13 @@ from typing import Any
 from coincide._base.errors import CoincideError, some, warn
 from coincide._base.roles import Roles, role_columns
 from coincide._base.sql import call, identifier, literal
+from coincide._input.guessing.beside import beside_items
+from coincide._input.guessing.columns import BRACKETS, Column, columns_of
+from coincide._input.guessing.names import is_called
+from coincide._input.layout import Layout, chosen_columns
 from coincide._input.lines import Lines
 from coincide._input.reading.cleaning import cleaned, note_labels
 from coincide._input.shapes.common import row_roles, typed
-from coincide._input.shapes.evidence import BRACKETS, Column, beside_items, columns_of, is_called
-from coincide._input.shapes.layout import Layout, chosen_columns
 from coincide._input.shapes.long import read_long
 from coincide._input.source import Source
 
@@ -26,17 +28,17 @@ _PART = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[^,\s][^,]*""")
 def read_lines(source: Source, layout: Layout, roles: Roles) -> Lines:
     source = source.as_ragged(layout.sep)
     names, roles = list(source.columns), row_roles(source, roles, has_columns=False)
-    beside = {} if layout.fields else beside_items(columns_of(source, names[:200]))
-    beside |= dict.fromkeys(chosen_columns(layout.ignore or (), names), "is ignored")
-    if layout.fields:
-        beside |= dict.fromkeys(set(names) - set(chosen_columns(layout.fields, names)), "is not among the fields")
     key = layout.id and (names[0] if layout.id == "1" and "1" not in names else source.column(layout.id))
-    for name, reason in beside.items():
-        if name != key and not reason.startswith("is "):
-            warn(
-                f"The cells of {name!r} are no items: that column {reason}. To keep every cell, give --shape lists "
-                "--fields '*'"
-            )
+    found = {} if layout.fields else beside_items(columns_of(source, names[:200]))
+    asked = dict.fromkeys(chosen_columns(layout.ignore or (), names), "is ignored")
+    if layout.fields:
+        asked |= dict.fromkeys(set(names) - set(chosen_columns(layout.fields, names)), "is not among the fields")
+    beside: dict[str, str] = {**found, **asked}
+    for name in (name for name in found if name != key and name not in asked):
+        warn(
+            f"The cells of {name!r} are no items: that column {found[name]}. To keep every cell, give --shape lists "
+            "--fields '*'"
+        )
 
     lists = source.as_lists()
     places = [place for place, name in enumerate(names, 1) if name in beside or name == key]
@@ -93,12 +95,8 @@ def _separator(column: Column) -> str | None:
 
 
 def note_repeated(table: Source, column: str, called: str) -> None:
-    repeated = f"SELECT {identifier(column)} FROM {table.name} GROUP BY 1 HAVING count(*) > 1 ORDER BY 1 ASC LIMIT 1"
-    for (name,) in table.db.rows(repeated):
-        warn(
-            f"Rows with the same {called!r}, such as {name!r}, count as one. If that is no id, leave it out with "
-            "--ignore."
-        )
+    if table.db.rows(f"SELECT 1 FROM {table.name} GROUP BY {identifier(column)} HAVING count(*) > 1 LIMIT 1"):
+        warn(f"Rows with the same {called!r} count as one. If that is no id, leave it out with --ignore.")
 
 
 def _split(table: Source, field: str, layout: Layout, roles: Roles, account: dict[str, str]) -> Lines:
@@ -133,7 +131,7 @@ def _with_parsed_lists(source: Source, field: str, others: list[str]) -> Source:
 @lru_cache(10_000)
 def _parsed(cell: str) -> list[Any]:
     if not BRACKETS.fullmatch(cell):
-        raise CoincideError(f"Most cells are lists in brackets, but {cell[:60]!r} is not. Correct it, or give --sep.")
+        raise CoincideError("Most cells are lists in brackets, but not all. Correct the others, or give --sep.")
     if re.match(r"\[\s*\{", cell):
         for parse in (json.loads, ast.literal_eval):
             with suppress(ValueError, SyntaxError, RecursionError, MemoryError):

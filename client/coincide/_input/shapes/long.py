@@ -10,12 +10,15 @@ from typing import Any
 from coincide._base.errors import CoincideError, quietly, warn
 from coincide._base.roles import Roles, describing, renamed, role_columns
 from coincide._base.sql import identifier
+from coincide._input.guessing.columns import columns_of
+from coincide._input.guessing.names import is_called
+from coincide._input.layout import Layout
 from coincide._input.lines import Lines
 from coincide._input.shapes.classes import require_one_class, rolled_up
 from coincide._input.shapes.common import typed
-from coincide._input.shapes.evidence import columns_of, is_called
-from coincide._input.shapes.layout import Layout
 from coincide._input.source import Source
+
+_KEPT = "_coin_kept"
 
 
 def long_columns(names: Iterable[str], layout: Layout, roles: Roles) -> dict[str, Any]:
@@ -41,13 +44,18 @@ def read_long(source: Source, layout: Layout, roles: Roles) -> Lines:
     roles = resolved_roles(roles, source.columns, source.column)
     columns = long_columns(source.columns, replace(layout, basket=keys, item=item), roles)
     names = layout.names and source.column(layout.names)
-    _note_amounts(source, columns)
+    _note_quantities(source, columns)
     code = source.looked_up.get(item)
 
     def read(natural: Iterable[str] = ()) -> Source:
-        lines = typed(source, columns, keys=[*keys, code], labels=[item], others=filter(None, [names]), natural=natural)
+        # The row that names a basket must be filled down from, even if `rows` drops it.
+        whole = source.before_rows(flag=_KEPT) if layout.fill_down else None
+        others = filter(None, [names, _KEPT if whole else None])
+        lines = typed(whole or source, columns, keys=[*keys, code], labels=[item], others=others, natural=natural)
         if layout.fill_down:
             lines = lines.filled_down(keys, role_columns({role: columns.get(role) for role in describing("basket")}))
+        if whole:
+            lines = lines.derive(f"SELECT * EXCLUDE ({_KEPT}) FROM {lines.name} WHERE {_KEPT}")
         lines = lines.without_blanks(keys, " If a blank repeats the cell above, give --fill-down")
         if code:
             lines = rolled_up(lines, item, code, columns.get("across"))
@@ -76,12 +84,12 @@ def _note_lost_baskets(source: Source, lines: Source, keys: list[str]) -> None:
     if 0 < after < before:
         warn(
             f"--rows leaves no row of {before - after:,} of the {before:,} baskets, so they do not count in n. If it "
-            "was meant to choose items, that changes every lift and test: --focus and --exclude keep all baskets."
+            "was meant to choose items, that changes every lift and test: --only-items keeps all baskets."
         )
 
 
-def _note_amounts(source: Source, columns: dict[str, Any]) -> None:
-    amounts = [name for name in source.columns if is_called(name, "amount") and name not in role_columns(columns)]
+def _note_quantities(source: Source, columns: dict[str, Any]) -> None:
+    amounts = [name for name in source.columns if is_called(name, "quantity") and name not in role_columns(columns)]
     for column in columns_of(source, amounts if "present" not in columns else []):
         if any(re.fullmatch(r"0([.,]0*)?|-[\d.,]+", value) for value in column.distinct):
             name = column.name

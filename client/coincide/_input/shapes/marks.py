@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from coincide._base.errors import CoincideError
+from coincide._input.guessing.columns import DASHES, TICKS
 from coincide._input.reading.numbers import EITHER, FLAGS, MISSING, PLAIN, na_codes, parse_numbers, readings
-from coincide._input.shapes.evidence import DASHES, TICKS
 from coincide._input.source import Source
 
 

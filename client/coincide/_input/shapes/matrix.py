@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,10 +12,10 @@ import pyarrow as pa
 from coincide._base.errors import CoincideError, counted, some, warn
 from coincide._base.roles import Roles, role_columns
 from coincide._base.sql import identifier, literal
+from coincide._input.guessing.names import is_called
+from coincide._input.layout import Layout
 from coincide._input.lines import Lines
 from coincide._input.shapes.common import item_columns, labelled, row_roles, typed
-from coincide._input.shapes.evidence import is_called
-from coincide._input.shapes.layout import Layout
 from coincide._input.shapes.lists import note_repeated
 from coincide._input.shapes.marks import Cells, Kind, number_of, read_cells
 from coincide._input.source import Source
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 
     Mask = NDArray[np.bool_]
 
+FEW_ROWS = 4  # too few for a pattern of numbers to mean anything
+MOSTLY = 0.75
+_TOTALS = "holds totals"
 _UNSAID = {Kind.BLANK: "blank cell", Kind.DOT: "dot", Kind.MISSING: "NA"}
 
 
@@ -91,6 +95,7 @@ def _no_items(source: Source, cells: Cells, fields: list[str], are_named: bool) 
     else:
         found = {fields[i]: "holds text" for i in np.flatnonzero(is_text)}
         found |= _by_numbers(cells, fields, ~is_text & (filled > 0))
+    found |= _empty_among(found, fields, filled == 0)
     found = {} if are_named else found
     for place, texts in sorted(cells.texts.items()):
         if fields[place] not in found and not by_text:
@@ -103,10 +108,17 @@ def _no_items(source: Source, cells: Cells, fields: list[str], are_named: bool) 
     for reason in dict.fromkeys(found.values()):
         names = [name for name in found if found[name] == reason]
         warn(
-            f"Left out as no item: {some(names, 6)}, which {reason}. --fields chooses the columns, and --per groups by "
-            "one."
+            f"Left out as no item: {some(names, 6)}, which {reason}. --fields chooses the columns. If one sorts the "
+            "rows into groups, --per analyses each apart, and --within allows for them."
         )
     return found
+
+
+def _empty_among(found: Collection[str], fields: list[str], is_empty: Mask) -> dict[str, str]:
+    """An empty column among those that describe the rows, before the first item, is one of them."""
+    first_item = next((i for i, name in enumerate(fields) if name not in found and not is_empty[i]), 0)
+    last_trait = max((i for i in range(first_item) if fields[i] in found), default=0)
+    return {fields[place]: "is empty" for place in np.flatnonzero(is_empty[:last_trait])}
 
 
 def _require_text_marks(cells: Cells, fields: list[str]) -> None:
@@ -116,7 +128,7 @@ def _require_text_marks(cells: Cells, fields: list[str]) -> None:
     has_gaps = ((cells.kinds >= Kind.DASH) & (cells.kinds <= Kind.DECLARED)).any() or (cells.values == 0).any()
     if not has_gaps or (len(shared) > 1 and 2 * len(shared) > len(words)):
         raise CoincideError(
-            f"The cells hold words, such as {some(shared or words)}, and not marks or numbers. To make an item of each "
+            "The cells hold words, and not marks or numbers. To make an item of each "
             "answer, use --shape survey; its --answers keeps those that mean present."
         )
     warn("Any text in a cell is taken to mark presence.")
@@ -126,24 +138,30 @@ def _by_numbers(cells: Cells, fields: list[str], numeric: Mask) -> dict[str, str
     found, values = {}, cells.values
     places = np.flatnonzero(numeric)
     highest, lowest = values.max(axis=0, initial=0), values.min(axis=0, initial=np.inf)
-    are_binary = np.count_nonzero(highest[numeric] == 1) >= max(3, 0.75 * len(places))
+    are_binary = len(values) > FEW_ROWS and np.count_nonzero(highest[numeric] == 1) >= max(3, MOSTLY * len(places))
+    for place in places[highest[numeric] > 1]:
+        name = fields[place]
+        if is_called(name, "code") or is_called(name, "customer"):
+            found[name] = "holds ids"
     for place in places[(lowest[numeric] != 0) & (highest[numeric] != 1)]:  # an item is absent somewhere, or just 1
-        if len(values) > 4 and (np.diff(values[:, place]) == 1).all():
-            found[fields[place]] = "counts up"
-        elif is_called(fields[place], "trait") or (
-            are_binary and len(values) > 4 and not is_called(fields[place], "margin")
-        ):
-            found[fields[place]] = "describes the rows"
-    rest = [place for place in places if fields[place] not in found]
-    for place in dict.fromkeys(rest[-1:] + rest[:1]) if len(rest) > 2 else ():
-        others = np.isin(np.arange(len(fields)), rest) & (np.arange(len(fields)) != place)
+        name = fields[place]
+        if len(values) > FEW_ROWS and (np.diff(values[:, place]) == 1).all():
+            found[name] = "counts up"
+        elif is_called(name, "trait") or (are_binary and not is_called(name, "margin")):
+            found.setdefault(name, "describes the rows")
+    return found | dict.fromkeys(_totals(values, fields, [int(p) for p in places if fields[p] not in found]), _TOTALS)
+
+
+def _totals(values: NDArray[np.float64], fields: list[str], places: list[int]) -> Iterator[str]:
+    """Of these columns, a first or last one that sums or counts the others, or is called so."""
+    for place in dict.fromkeys(places[-1:] + places[:1]) if len(places) > 2 else ():
+        own, others = values[:, place], np.isin(np.arange(len(fields)), places) & (np.arange(len(fields)) != place)
         sums = (values.sum(axis=1, where=others), np.count_nonzero((values > 0) & others, axis=1))
-        adds_up = any(np.allclose(values[:, place], total) for total in sums) and highest[place] > 1 and len(values) > 3
+        adds_up = any(np.allclose(own, total) for total in sums) and own.max(initial=0) > 1 and len(values) >= FEW_ROWS
         if adds_up or is_called(fields[place], "margin"):
-            found[fields[place]] = "holds totals"
+            yield fields[place]
     if len(fields) == 2 and fields[-1].lower().startswith("total"):
-        found[fields[-1]] = "holds totals"
-    return found
+        yield fields[-1]
 
 
 def _without_margin(cells: Cells, key: str | None, left_out: dict[str, str]) -> Mask:
@@ -151,8 +169,8 @@ def _without_margin(cells: Cells, key: str | None, left_out: dict[str, str]) -> 
     rows = np.ones(len(cells.values), bool)
     for place in (-1, 0) if key and len(rows) > 2 else ():
         name, own = cells.kept[str(key)][place].as_py() or "", cells.values[place]
-        adds_up = np.allclose(2 * own, cells.values.sum(axis=0)) and own.max() > 1 and len(rows) > 4
-        if adds_up or left_out.get(name) == "holds totals" or (is_called(name, "margin") and own.any()):
+        adds_up = np.allclose(2 * own, cells.values.sum(axis=0)) and own.max() > 1 and len(rows) > FEW_ROWS
+        if adds_up or left_out.get(name) == _TOTALS or (is_called(name, "margin") and own.any()):
             warn(f"Left out the row {name!r}, which holds totals. If it is data, rename it.")
             rows[place] = False
             break

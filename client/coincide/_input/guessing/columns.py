@@ -1,4 +1,4 @@
-"""What the first rows show of each column. `guess` weighs it."""
+"""What the first rows show of each column. The rules weigh it."""
 
 import re
 from collections import Counter, defaultdict
@@ -7,36 +7,19 @@ from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from typing import Any
 
+from coincide._input.guessing.names import is_called
 from coincide._input.reading.heading import FIGURE
 from coincide._input.reading.numbers import FLAGS, MISSING, readings
 from coincide._input.reading.times import CLOCK, looks_like_a_date
 from coincide._input.source import Source
 
-_SUFFIX = r"s?(id|no|nr|num|number|code|key|name)?"
-_BASKET = "basket|order|invoice|transaction|receipt|ticket|cart|visit|site|plot|sample|document"
-_ITEM = "item|product|sku|stock|article|specie|taxon|tag|word|term"
-# What a column's name may say of its role.
-NAMES = {
-    "basket": re.compile(f"({_BASKET}){_SUFFIX}"),
-    "item": re.compile(f"({_ITEM}){_SUFFIX}"),
-    "of an item": re.compile(f".*({_ITEM}|description|scientificname).*"),
-    "row": re.compile(f"row|\\w*id|index|name|respondent|case|subject|otu|gene|unnamed0|({_BASKET}){_SUFFIX}"),
-    "customer": re.compile(
-        f"(customer|cust|household|hshd|client|shopper|buyer|member|user|patient|loyalty(card)?|kunden?){_SUFFIX}"
-    ),
-    "amount": re.compile("quantity|qty|count|abundance|units|presence"),
-    "margin": re.compile("(grand|row|column)?(totals?|sum|all)|gesamt(ergebnis)?|summe|totale?(gen[eé]ral)?"),
-    "trait": re.compile("lat(itude)?|lon(g|gitude)?|elev(ation)?|alt(itude)?|depth|year|month|date|time(stamp)?"),
-    "step": re.compile("t|time|step|year|day|week|month|hour"),
-}
+FULL = 0.9  # the share of a column's cells that are filled, if it has no real gaps
+NEARLY = 1.05  # how many more combinations than values two columns may have, and still say the same
+MOST_ANSWERS = 20  # of a column that plainly is a question
 # Braun-Blanquet's classes that are no numbers, and the ticks of a check list.
 TICKS = re.compile(r"[+r]([.,]\d)?|2[abm]|[\u2713\u2714\u2022\u25cf]", re.IGNORECASE)
 DASHES = ("-", "\u2013", "\u2014")
 BRACKETS = re.compile(r"(?s)\[.*\]|\{.*\}|\(\s*(['\"].*)?\)|(c|set|frozenset)\(.*\)|character\(0\)")
-
-
-def is_called(name: str, role: str) -> bool:
-    return bool(NAMES[role].fullmatch(re.sub(r"[\W_]", "", name.lower())))
 
 
 def is_mark(text: str) -> bool:
@@ -58,7 +41,7 @@ class Column:
 
     @property
     def is_full(self) -> bool:
-        return len(self.filled) >= 0.9 * len(self.values)
+        return len(self.filled) >= FULL * len(self.values)
 
     @property
     def is_unique(self) -> bool:
@@ -86,6 +69,21 @@ class Column:
         absent = re.compile(r"0([.,]0*)?|false|f|no|n|none|na|\.|-", re.IGNORECASE)
         return len(self.filled) < len(self.values) or any(map(absent.fullmatch, self.distinct))
 
+    @property
+    def are_words(self) -> bool:
+        return not self.are_marks and not self.are_figures
+
+    @property
+    def is_question(self) -> bool:
+        return 1 < len(self.distinct) < min(MOST_ANSWERS, len(self.filled))
+
+    @property
+    def kind(self) -> str:
+        """What its cells are, without showing any."""
+        kinds = {"empty": not self.filled, "lists": self.holds_lists, "dates": self.are_dates, "0/1": self.are_binary}
+        kinds |= {"numbers": self.are_marks, "times or numbers": self.are_figures, "codes": bool(self.pattern)}
+        return next((kind for kind, holds in kinds.items() if holds), "text")
+
     @cached_property
     def numbers(self) -> list[int] | None:
         """The cells, if each is a whole number."""
@@ -111,7 +109,7 @@ class Column:
     @property
     def is_grouped(self) -> bool:
         """Whether equal cells stand together, as the lines of a basket do."""
-        return self.is_full and 1 < len(self.runs) <= min(0.9 * len(self.values), 1.05 * len(self.distinct))
+        return self.is_full and 1 < len(self.runs) <= min(0.9 * len(self.values), NEARLY * len(self.distinct))
 
     @cached_property
     def holds_lists(self) -> bool:
@@ -133,15 +131,15 @@ class Column:
     def matches(self, other: "Column") -> bool:
         """Whether the two say nearly the same under other labels, as a code and a name do."""
         pairs = len(set(zip(self.values, other.values, strict=True)))
-        return pairs <= 1.05 * min(len(set(self.values)), len(set(other.values)))
+        return pairs <= NEARLY * min(len(set(self.values)), len(set(other.values)))
 
-    def varies_within(self, basket: "Column") -> bool:
-        """Whether most of a basket's lines differ in this column."""
+    def variety(self, basket: "Column") -> float:
+        """The share of a basket's further lines that bring a new value of this column."""
         members = defaultdict(list)
         for key, value in zip(basket.values, self.values, strict=True):
             members[key].append(value)
         spare = sum(len(values) - 1 for values in members.values())
-        return sum(len(set(values)) - 1 for values in members.values()) > spare / 2
+        return sum(len(set(values)) - 1 for values in members.values()) / spare if spare else 1.0
 
 
 def columns_of(source: Source, names: Collection[str]) -> list[Column]:
@@ -149,49 +147,10 @@ def columns_of(source: Source, names: Collection[str]) -> list[Column]:
     return [Column(name, [row[place] for row in rows]) for place, name in enumerate(names)]
 
 
-def row_names(columns: Sequence[Column]) -> Column | None:
-    """The first column of a matrix, if it names the rows: by its header, by holding text, or by its numbers."""
-    if not columns or not (first := columns[0]).filled or (first.are_marks and not first.is_unique):
-        return None
-    cells = [value for column in columns[1:200] for value in column.distinct]
-    largest = max((float(value) for value in cells if re.fullmatch(r"\d+(\.\d*)?", value)), default=0)
-    stands_out = len(first.numbers or ()) > 2 and min(first.numbers or ()) > largest
-    among_marks = len(first.values) > 2 and not first.are_binary and all(column.are_binary for column in columns[1:200])
-    return (
-        first
-        if first.is_called("row") or not first.are_marks or first.counts_up(5) or stands_out or among_marks
-        else None
-    )
-
-
-def beside_items(columns: Sequence[Column]) -> dict[str, str]:
-    """Of the columns of a basket a line, those at either end that hold no items, each with the reason."""
-    found: dict[str, str] = {}
-    filled = [column for column in columns if column.filled]
-    for end in (0, 0, 0, -1):
-        rest = [column for column in filled if column.name not in found]
-        if len(rest) > 1 and (reason := _no_item(rest.pop(end), rest)):
-            found[[c for c in filled if c.name not in found][end].name] = reason
-    return found
-
-
-def _no_item(column: Column, rest: Sequence[Column]) -> str | None:
-    if len(column.filled) < len(column.values) or len(column.values) < 2:
-        return None
-    labels = set().union(*(other.distinct for other in rest))
-    are_words = sum(not FIGURE.fullmatch(label) for label in labels) > len(labels) / 2
-    worded = [other for other in rest if not (are_words and other.are_figures)]
-    sizes = [sum(value is not None for value in row) for row in zip(*(other.values for other in worded), strict=True)]
-    if column.numbers == sizes and (are_words or len(set(sizes)) > 2):
-        return "counts the line's items"
-    if len(column.distinct) == 1 and not column.are_dates:  # an item that is in every basket
-        return None
-    apart = len(column.distinct & labels) <= len(column.distinct) / 10
-    coded = column.pattern and not any(re.sub(r"\d+", "0", label) == column.pattern for label in labels)
-    if column.is_unique and (column.counts_up(2 if are_words else 20) or (apart and column.is_called("row"))):
-        return "names the basket"
-    if apart and (coded or (column.are_figures and are_words)):
-        return "names the basket" if column.is_unique else "describes the line"
-    if apart and column.is_unique and len(column.values) >= 20 and 2 * len(labels) < sum(sizes):
-        return "names the basket"
-    return None
+def different(columns: Sequence[Column], most: int = 50) -> list[Column]:
+    """The first columns, without those that only repeat an earlier one."""
+    kept: list[Column] = []
+    for column in columns[:most]:
+        if not any(column is other or column.matches(other) for other in kept):
+            kept.append(column)
+    return kept

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from coincide._base.sql import identifier
-from coincide._input.shapes.evidence import columns_of, is_called
-from coincide._input.shapes.layout import Layout, chosen_columns
+from coincide._input.guessing.columns import columns_of
+from coincide._input.guessing.names import is_called
+from coincide._input.layout import Layout, chosen_columns
 from coincide._input.source import Source
 
 FEWEST_CUSTOMERS = 5  # fewer are kinds of customer, such as member and guest

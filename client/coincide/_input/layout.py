@@ -13,10 +13,10 @@ SHAPES = {
     "long": ("basket", "item", "fill_down", "names"),
     "lists": ("field", "sep", "id", "fields", "item", "names", "blank"),
     "matrix": ("fields", "id", "threshold", "transpose", "labels"),
-    "survey": ("fields", "id", "sep", "answers", "blank", "labels"),
+    "survey": ("fields", "id", "sep", "answers", "blank", "labels", "bins"),
 }
 _FOR_ANY_SHAPE = ("shape", "ignore", "exclude")
-_SEVERAL = ("basket", "fields", "answers", "ignore", "exclude")
+_SEVERAL = ("basket", "fields", "answers", "ignore", "exclude", "bins")
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,17 @@ class Layout:
     fill_down: bool | None = None
     exclude: list[str] | None = None
     names: str | None = None
+    bins: list[str] | None = None  # each FIELD=CLASSES or FIELD=CUTS
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Layout":
         """From options as users give them. A default is as good as not given."""
+        if isinstance(bins := options.get("bins"), Mapping):
+            spelled = {
+                name: cuts if isinstance(cuts, int | str) else ",".join([*map(str, cuts), ""])
+                for name, cuts in bins.items()
+            }
+            options = {**options, "bins": [f"{name}={cuts}" for name, cuts in spelled.items()]}
         given: dict[str, Any] = {
             name: texts(value) if name in _SEVERAL else value for name, value in options.items() if value is not False
         }
@@ -57,6 +64,15 @@ class Layout:
                 if (name, value) not in (("basket", ["basket"]), ("item", "item"))
             }
         )
+
+    @property
+    def in_words(self) -> str:
+        if self.shape == "lists":
+            between = f", with {self.sep!r} between" if self.sep and not self.field else ""
+            return "several items in one cell" if self.field else f"a line a basket{between}"
+        if self.shape == "long":
+            return "a blank repeats the basket above" if self.fill_down else "a row for each item of a basket"
+        return "a column an item" if self.shape == "matrix" else "a column a question"
 
     def with_defaults(self, implied: Mapping[str, Any]) -> "Layout":
         """With what a format implies where nothing is given, unless the two do not go together."""

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from coincide._base.errors import CoincideError, quietly
+from coincide._input.guessing.columns import columns_of
+from coincide._input.layout import flag
 from coincide._input.reading.derived import steps_of
-from coincide._input.shapes.evidence import columns_of
-from coincide._input.shapes.layout import flag
 from coincide._input.source import Source
 
 _T = TypeVar("_T")
@@ -62,12 +62,7 @@ def offered(lines: Iterable[tuple[str, str]], source: Source) -> str:
     return f" Try the line that fits, the likeliest first:{rows}{in_python}" if table else ""
 
 
-def examples(source: Source) -> str:
-    """The first columns, each with a cell."""
-
-    def example(name: str, value: str) -> str:
-        return f"{name} ({value[:20]}{'...' * (len(value) > 20)})" if value else name
-
-    shown = columns_of(source, list(source.columns)[:30])
-    listed = ", ".join(example(column.name, next(iter(column.filled), "")) for column in shown)
+def described(source: Source) -> str:
+    """The first columns, by name and kind. Their cells may be personal, and errors end up in logs."""
+    listed = ", ".join(f"{column.name} ({column.kind})" for column in columns_of(source, list(source.columns)[:30]))
     return f"The columns are: {listed}{', ...' * (len(source.columns) > 30)}."
