@@ -16,6 +16,7 @@ from typing import IO, cast
 from unicodedata import normalize
 
 from coincide._base.errors import CoincideError, warn
+from coincide._input.reading.code_pages import code_page
 from coincide._input.reading.options import MAX_LINE
 
 _MARKS = {
@@ -25,8 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
-_WESTERN = ["cp1252", "mac_roman", "cp850", "cp1250"]
+_HEAD = 1 << 18
 _BINARY = re.compile("[\0\ud800-\udfff]")
 
 
@@ -63,6 +63,17 @@ class Decoder:
         marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
         self.encoding = marked or encoding or _wide_encoding(head) or "utf-8"
         self._settled = bool(marked or encoding) or self.encoding != "utf-8"
+
+    def head(self) -> list[str]:
+        """The first lines that are not blank, to tell a format by. Bad bytes are replaced, and the last may be cut."""
+        with opened(self.path) as file:
+            data = file.read(_HEAD)
+        try:
+            text = data.decode(self.encoding, "replace")
+        except UnicodeError:  # a few codecs replace nothing
+            return []
+        lines = re.split(r"\r\n?|\n", text.lstrip("\ufeff"))
+        return [line for line in (lines[:-1] if len(data) == _HEAD and lines[2:] else lines) if line.strip()]
 
     def lines(self, any_length: bool = False) -> Iterator[str]:
         number, ascii_only = 0, True
@@ -105,7 +116,7 @@ class Decoder:
         wide = [char for char in found.decode("utf-8", "replace") if not char.isascii()]
         if wide.count("\ufffd") * 2 <= len(wide) > 1:
             raise self._not_text(number)  # mostly UTF-8, with stray bytes: a code page would garble the rest
-        self.encoding, self._settled = _code_page(found), True
+        self.encoding, self._settled = code_page(found), True
         word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", found.decode(self.encoding, "replace"))
         warn(
             f"The file is not UTF-8, so it was read as {self.encoding}, which gives {word[0] if word else ''!r}. "
@@ -119,20 +130,3 @@ def _wide_encoding(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 8 and min(even, odd) * 8 < max(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _code_page(data: bytes) -> str:
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    if sum(len(run) > 2 for run in runs) * 5 <= len(runs):
-        # Lone accents among ASCII letters: too little for statistics, so take the first that spells words.
-        return min(_WESTERN, key=lambda name: _oddities(data.decode(name, "replace")))
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data, cp_isolation=_LEGACY).best()
-    return best.encoding if best else "cp1252"
-
-
-def _oddities(text: str) -> int:
-    strange = re.findall("[\ufffd\u0192\u201a\u2020\u2021\u02c6\u2030\xa4\xa6\xa8\xaf\xb8\u2500-\u25ff]", text)
-    inside = re.findall("(?<=[a-z])[\xc0-\xd6\xd8-\xde\u017d\u0160\u0152\u0178\xb3\xb9\u201e](?=[a-z])", text)
-    return len(strange) + len(inside)

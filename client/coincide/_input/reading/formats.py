@@ -9,14 +9,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from coincide._base.errors import CoincideError, library, unknown
+from coincide._base.errors import CoincideError, library, unknown, warn
 from coincide._base.sql import identifier, literal, temporary_name
 from coincide._engines.local import DuckDB
+from coincide._input.formats.common import File, Format
+from coincide._input.formats.foreign import refuse_foreign
+from coincide._input.formats.known import recognised
 from coincide._input.reading.encoding import Decoder, scratch_folder
 from coincide._input.reading.frames import frame_table
 from coincide._input.reading.grid import Grid
 from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.order import PLACE, kept_in_order
+from coincide._input.reading.parsed import ParsedTable
 from coincide._input.reading.signatures import format_of
 from coincide._input.reading.tables import SqlTable, Table
 from coincide._input.reading.text import TextFile
@@ -58,7 +62,7 @@ def open_stream(db: DuckDB, pipe: Path | None, options: ReadOptions, ragged: boo
         else:
             shutil.copyfileobj(sys.stdin.buffer, file)
     found = open_files(db, [copy], options, ragged)
-    if not isinstance(table := found.table, Grid):
+    if not isinstance(table := found.table, Grid | ParsedTable):
         table = SqlTable(db, db.keep(f"FROM {table.select(list(table.columns), False)}"))
     weakref.finalize(table, copy.unlink, missing_ok=True)
     return found._replace(table=table)
@@ -72,6 +76,8 @@ def open_files(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool
         raise CoincideError(f"--sheet is for workbooks, and {path.name!r} is not one. Leave it out.")
     if kind == "parquet":
         return Opened(SqlTable(db, db.view(f"FROM read_parquet({_exact(paths)}, union_by_name = true)")), "Parquet")
+    if kind in ("text", "json") and (known := _known_format(path, options)):
+        return _parsed(db, paths, known, options)
     if paths[1:]:
         return Opened(_stacked(db, paths, options, ragged), f"{len(paths):,} files")
     if kind == "json":
@@ -82,6 +88,28 @@ def open_files(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool
         return _survey(db, path, kind, options)
     grid = workbook(db, path, options, ragged) if kind == "excel" else TextFile(db, path, suffix, options, ragged)
     return Opened(grid, "workbook" if kind == "excel" else "text", grid.heading.labels)
+
+
+def _known_format(path: Path, options: ReadOptions) -> Format | None:
+    """Whoever says how the cells are delimited, or where the table begins, wants the file read as a plain table."""
+    if options.get("delimiter") or options.get("skip") or options.get("header") is False:
+        return None
+    head = Decoder(path, options.get("encoding")).head()
+    if not (known := recognised(head)):
+        refuse_foreign(path.name, head)
+    return known
+
+
+def _parsed(db: DuckDB, paths: list[Path], known: Format, options: ReadOptions) -> Opened:
+    for path in paths[1:]:
+        if not known.stacks or format_of(path, "") != "text" or _known_format(path, options) != known:
+            raise CoincideError(f"{path.name!r} cannot be joined to {paths[0].name!r} ({known.name}). Name one file.")
+    files = {
+        path: known.parse(File(path.name, Decoder(path, options.get("encoding")).lines, options)) for path in paths
+    }
+    table, first = ParsedTable(db, files), files[paths[0]]
+    warn(f"Read as {known.name}: {first.note}")
+    return Opened(table, known.name, layout=first.layout)
 
 
 def _exact(paths: list[Path]) -> str:

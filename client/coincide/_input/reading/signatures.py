@@ -21,12 +21,15 @@ _READ = {
 }
 _ENDINGS = {".dta": "dta", ".por": "por", ".json": "json", ".jsonl": "json", ".ndjson": "json"}
 _EXPORT = "Save the table as CSV or Parquet"
+_BIOM_AS_JSON = "Run: biom convert --to-json -i table.biom -o json.biom"
 _REFUSED = {
     rb"RD[XAB][23]\n|[XAB]\n(\0\0\0[\2\3]|[23]\n\d{6}\n)": ("R's own format", "In R, save it with write.csv"),
     rb"BZh[1-9]1AY|\xfd7zXZ": ("packed with bzip2 or xz, as R's own files often are", f"Unpack it. {_EXPORT}"),
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar": ("an archive", "Unpack it"),
     rb"SQLite format 3\0": ("a SQLite database", _EXPORT),
     rb"ARROW1\0|FEA1\0": ("an Arrow (Feather) file", _EXPORT),
+    rb"(?s)\x89HDF.*(?:biom-format|observation\0)": ("a BIOM 2 (HDF5) file", _BIOM_AS_JSON),
+    rb"BAM\x01|BCF\x02|CRAM[\2-\4]": ("a BAM, BCF or CRAM file", "Make a table of samples and genes from it"),
     rb"\x89HDF|CDF[\1\2]|MATLAB \d": ("an HDF5, NetCDF or MATLAB file", _EXPORT),
     rb"Obj\x01|ORC[\0-\x1f]": ("an Avro or ORC file", _EXPORT),
     rb"\x93NUMPY|\x80[\2-\5][\x95c}\]]": ("a NumPy or pickle file", "Load it in Python, and pass the object"),
@@ -38,8 +41,10 @@ _REFUSED = {
 def format_of(path: Path, suffix: str) -> str:
     with opened(path) as file:
         head = file.read(512)
+        # The names within an HDF5 file tell whose it is, or else its ending does.
+        names = file.read(1 << 16) + b"biom-format" * (suffix == ".biom") if head.startswith(b"\x89HDF") else b""
     for sign, (what, remedy) in _REFUSED.items():
-        if re.match(sign, head):
+        if re.match(sign, head + names):
             raise CoincideError(f"{path.name!r} is {what}, which Coincide does not read. {remedy}.")
     if is_gzipped(path):
         _unpack_in_vain(path)

@@ -1,0 +1,68 @@
+"""The gene_presence_absence tables of Roary and Panaroo: a row for each gene, and a column for each strain."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice, takewhile
+
+from coincide._input.formats.common import File, Format, Parsed, Row, delimited, even, find_header, span, split
+
+# Panaroo writes the first three of these, and Roary all. The strains follow.
+_ABOUT_GENES = (
+    "gene",
+    "non-unique gene name",
+    "annotation",
+    "no. isolates",
+    "no. sequences",
+    "avg sequences per isolate",
+    "genome fragment",
+    "order within fragment",
+    "accessory fragment",
+    "accessory order with fragment",
+    "qc",
+    "min group size nuc",
+    "max group size nuc",
+    "avg group size nuc",
+)
+_MARKS = {"0", "1"}
+
+
+def _fits_csv(names: Row) -> bool:
+    return tuple(names[:2]) == _ABOUT_GENES[:2]
+
+
+def _fits_rtab(names: Row) -> bool:
+    return names[0] == "gene"
+
+
+def _is_rtab(head: list[str]) -> bool:
+    """Its header says little, so the first rows must be just as the two programs write them."""
+    header, *rows = (split(line.rstrip(), "\t") for line in head[:4])
+    is_plain = all(len(row) == len(header) and set(row[1:]) <= _MARKS for row in rows)
+    return header[0] == "Gene" and len(header) > 2 and bool(rows) and is_plain
+
+
+def _parse(fits: Callable[[Row], bool], file: File) -> Parsed:
+    line, header = next(delimited(file, fits))
+    first = 1 if fits is _fits_rtab else len(list(takewhile(lambda name: name.lower() in _ABOUT_GENES, header)))
+    if not header[first:]:
+        raise file.damaged(line, "names no strain")
+
+    def rows() -> Iterator[Row]:
+        for number, cells in even(file, islice(delimited(file, fits), 1, None), header, len(header)):
+            if fits is _fits_csv:  # the ids of the strain's copies of the gene, or a table that was made 0 and 1
+                cells[first:] = ["0" if cell in ("", "0", "NA") else "1" for cell in cells[first:]]
+            elif not set(cells[1:]) <= _MARKS:
+                raise file.damaged(number, "has a cell that is neither 0 nor 1")
+            yield cells
+
+    return Parsed(
+        header,
+        rows,
+        {"shape": "matrix", "id": header[0], "fields": span(header[first:]), "transpose": True},
+        f"its {len(header) - first:,} strains are the baskets, and genes the items. To read it as a plain table, give "
+        "--delimiter.",
+    )
+
+
+CSV = Format("Roary or Panaroo", lambda head: find_header(head, _fits_csv) is not None, partial(_parse, _fits_csv))
+RTAB = Format("Roary or Panaroo (Rtab)", _is_rtab, partial(_parse, _fits_rtab))
