@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 TOOLS ?= .venv-superset
 
-.PHONY: demo test test-tools lint bench
+.PHONY: demo test test-tools resolve-tools lint bench
 
 demo: $(VENV)/.base
 	$(BIN)/coincide demo
@@ -16,6 +16,10 @@ test-tools: $(VENV)/.test
 	$(PYTHON) -m venv $(TOOLS)
 	$(TOOLS)/bin/pip install --quiet -r tests/tools/superset-requirements.txt .
 	COINCIDE_SUPERSET=$(TOOLS) $(BIN)/pytest tests/tools
+
+# Fails if no set of versions suits both Coincide and Superset. It installs nothing.
+resolve-tools: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --dry-run --ignore-installed -r tests/tools/superset-requirements.txt ".[server]"
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
