@@ -2,6 +2,7 @@ import pytest
 
 import coincide
 from coincide._bi.stored import install
+from support.postgres import postgres, postgres_programs
 from support.served import served
 
 SHOP = """
@@ -40,3 +41,10 @@ def server(shop):
 def client(server):
     with server.connect() as connection:
         yield connection
+
+
+@pytest.fixture(scope="session")
+def peer(require):
+    require(postgres_programs(), "PostgreSQL")
+    with postgres() as conninfo:
+        yield conninfo

@@ -3,8 +3,6 @@
 import psycopg
 import pytest
 
-from support.postgres import postgres, postgres_programs
-
 MOMENT = "TIMESTAMP '2024-02-04 15:06:07.089'"
 CELLS = r"""(VALUES (1, 'a,"b"', 1.50, true), (2, E'x\ty\\z\n', NULL, NULL), (3, '', 0.25, false)) AS t(a, b, c, d)"""
 SAME = [
@@ -30,6 +28,8 @@ SAME = [
     "BEGIN; SAVEPOINT a; SET application_name = 'x'; SAVEPOINT b; ROLLBACK TO a; SHOW application_name",
     "BEGIN; SAVEPOINT a; RELEASE a; ROLLBACK TO a",
     "SAVEPOINT a",
+    "BEGIN; SELECT 1; SET TRANSACTION ISOLATION LEVEL SERIALIZABLE",
+    "SET default_transaction_isolation = 'snapshot'",
     f"BEGIN; DECLARE c CURSOR FOR SELECT * FROM {CELLS}; MOVE 1 IN c; FETCH FORWARD 5 FROM c",
     f"DECLARE c CURSOR WITH HOLD FOR SELECT * FROM {CELLS}; FETCH c; FETCH ABSOLUTE 3 c",
     "BEGIN; DECLARE c CURSOR WITH HOLD FOR SELECT 1; ROLLBACK; FETCH c",
@@ -50,13 +50,6 @@ COPIES = [
     "(DELIMITER ',')",
     "(FORMAT binary)",
 ]
-
-
-@pytest.fixture(scope="module")
-def peer(require):
-    require(postgres_programs(), "PostgreSQL")
-    with postgres() as conninfo:
-        yield conninfo
 
 
 def last_rows(con, script):

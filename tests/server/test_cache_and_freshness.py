@@ -112,6 +112,7 @@ def test_clients_wait_for_one_computation_and_the_limit_holds():
 def test_a_replaced_file_is_picked_up(tmp_path, cli):
     path, count = make_shop(tmp_path / "shop.duckdb", 3), "SELECT n FROM counts"
     with served(path) as server, server.connect() as con, server.connect(autocommit=False) as within:
+        within.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ
         assert one(within, count) == 3
         con.execute("DECLARE early CURSOR WITH HOLD FOR SELECT count(*) FROM orders")
         make_shop(tmp_path / "new.duckdb", 5).replace(path)

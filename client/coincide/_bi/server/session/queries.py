@@ -67,7 +67,7 @@ class Queries:
         self._versions, self._backend, self._settings, self._seconds = versions, backend, backend.settings, seconds
         self.formatter, self._formatter_zone = versions.formatter.cursor(), ""
         self._syntax = Syntax(self.formatter)
-        self._pinned: Database | None = None  # the version that an open transaction reads
+        self._pinned: Database | None = None  # the version that a transaction with repeatable reads has begun on
         self._lock = threading.Lock()
         self._running: DuckDBPyConnection | None = None
         self._reason: Refusal | None = None
@@ -170,6 +170,9 @@ class Queries:
         """A client's query as DuckDB's, and its tree. The text is empty if the tree has left it behind."""
         if name := self._settings.shown(sql):
             sql = f"SELECT {literal(self._settings.values[name])} AS {identifier(name)}"
+        elif self._settings.status != b"I":
+            self._settings.has_read = True
+            self._pinned = lease.database if self._settings.keeps_version else None
         sql = for_duckdb(sql, lease.database.catalog) if sql else sql
         query = lease.database.guard.check(self._syntax, sql := dialect.respelled(sql))
         return "" if dialect.adapt(query, self._syntax, lease.database.catalog, self._backend) else sql, query
@@ -222,7 +225,6 @@ class Queries:
 
     def _take(self) -> Lease:
         database = self._pinned or self._versions.current
-        self._pinned = database if self._settings.status != b"I" else None
         if self._formatter_zone != (zone := self._settings.values["timezone"]):
             self.formatter.execute(f"SET SESSION TimeZone = {literal(zone)}")
             self._formatter_zone = zone

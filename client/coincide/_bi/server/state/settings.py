@@ -1,6 +1,6 @@
 """A client's settings and transaction state, and the statements that change them.
 
-Nothing can be written, so a transaction only holds settings, and the version of the file that it began on.
+Nothing can be written, so a transaction only holds settings and, if its isolation level asks, one version of the file.
 """
 
 import re
@@ -53,6 +53,7 @@ _PHRASES = {"time zone": "timezone", "transaction isolation level": "transaction
 _PHRASES["schema"] = "search_path"
 _DURATION = re.compile(r"(\d{1,10}) ?(ms|s|min|h|)")
 _SECONDS = {"": 0.001, "ms": 0.001, "s": 1, "min": 60, "h": 3600}
+_LEVELS = ("read uncommitted", "read committed", "repeatable read", "serializable")
 ENDINGS = {"commit", "end", "rollback", "abort"}
 COMMANDS = ENDINGS | {"begin", "start", "savepoint", "release", "set", "reset", "discard", "unlisten"}
 
@@ -60,17 +61,25 @@ COMMANDS = ENDINGS | {"begin", "start", "savepoint", "release", "set", "reset", 
 class Settings:
     def __init__(self, options: dict[str, str], is_time_zone: Callable[[str], bool]) -> None:
         self.status = b"I"  # idle; T in a transaction; E in a failed one
+        self.has_read = False  # whether the transaction has run a query
         self.values = _FIXED | _DEFAULTS
         self._initial = self.values
         self._is_time_zone = is_time_zone
         self._before: dict[str, str] = {}  # the values as the transaction began
         self._local: dict[str, str] = {}  # the values that SET LOCAL hides
         self._savepoints: list[tuple[str, dict[str, str], dict[str, str]]] = []  # with the values, and those hidden
-        flags = dict(re.findall(r"(?:-c ?|--)(\w+)=(\S+)", options.get("options", "")))
+        found = re.findall(r"(?:-c ?|--)(\w+)=((?:\\.|\S)+)", options.get("options", ""))
+        flags = {name: re.sub(r"\\(.)", r"\1", value) for name, value in found}
         for name, value in (flags | options).items():
             if name.lower() in self.values:
                 self._set(name.lower(), value)
+        self._follow_default()
         self._initial = dict(self.values)
+
+    @property
+    def keeps_version(self) -> bool:
+        """Whether all queries up to the transaction's end must read the same data."""
+        return self.status != b"I" and self.values["transaction_isolation"] in _LEVELS[2:]
 
     @property
     def timeout(self) -> float:
@@ -97,6 +106,7 @@ class Settings:
         if verb in ("begin", "start"):
             if self.status == b"I":
                 self.status, self._before = b"T", dict(self.values)
+            self._set_level("transaction_isolation", " ".join(words), is_local=True)
             return "BEGIN"
         if verb in ("savepoint", "release") or (verb == "rollback" and "to" in words):
             self._savepoint(verb, unquoted("".join(rest[-1:])))
@@ -105,9 +115,12 @@ class Settings:
             kept = verb in ("commit", "end") and self.status != b"E"
             self.values |= self._local if kept else self._before
             self.status, self._local, self._before, self._savepoints = b"I", {}, {}, []
+            self.has_read = False
+            self._follow_default()
             return "COMMIT" if kept else "ROLLBACK"
         if verb in ("reset", "discard") and words == ["all"]:
-            self.values = dict(self._initial)
+            self.values = self._initial | {"transaction_isolation": self.values["transaction_isolation"]}
+            self._follow_default()
             return "RESET" if verb == "reset" else "DISCARD ALL"
         if verb == "reset":
             self._assign([*rest, "to", "default"])
@@ -131,7 +144,17 @@ class Settings:
             self.values[name] = before
         else:
             self._local.setdefault(name, before)
+        self._follow_default()
         return value
+
+    def _follow_default(self) -> None:
+        """A level lasts for one transaction."""
+        if self.status == b"I":
+            self.values["transaction_isolation"] = self.values["default_transaction_isolation"]
+
+    def _set_level(self, name: str, modes: str, is_local: bool) -> None:
+        if level := re.search(r"isolation level (serializable|\w+ \w+)", modes):
+            self.assign(name, level[1], is_local)
 
     def _savepoint(self, verb: str, name: str) -> None:
         if self.status == b"I":
@@ -153,8 +176,8 @@ class Settings:
         if re.match(
             "(characteristics|transaction|(session )?authorization (to )?default|role (to default|none))( |$)", text
         ):
-            if level := re.search(r"isolation level (serializable|\w+ \w+)", text):
-                self.values["transaction_isolation"] = level[1]
+            prefix = "default_" * text.startswith("characteristics")
+            self._set_level(f"{prefix}transaction_isolation", text, scope == "local")
             return
         phrase = next((phrase for phrase in _PHRASES if text.startswith(phrase + " ")), None)
         name = _PHRASES[phrase] if phrase else unquoted("".join(words[:1]))
@@ -171,6 +194,10 @@ class Settings:
             if not re.fullmatch(_HARMLESS.get(name, re.escape(_FIXED[name])), value.strip("'"), re.IGNORECASE):
                 raise Refusal("0A000", f"On this server {name} is always {_FIXED[name]}.")
             return
+        if name.endswith("transaction_isolation") and (value := value.lower()) not in _LEVELS:
+            raise Refusal("22023", f"There is no isolation level {value!r}. Give one of: {', '.join(_LEVELS)}.")
+        if name == "transaction_isolation" and self.has_read and value != self.values[name]:
+            raise Refusal("25001", "Set the isolation level before the transaction's first query.")
         if name == "timezone":
             value = _zone(value)
             if not self._is_time_zone(value):
