@@ -289,3 +289,25 @@ def test_lookalikes_stay_plain_text(save, text):
 
 def test_a_delimiter_asks_for_a_plain_table(save):
     assert Source(save(maf(BASKETS)), delimiter="tab").format == "text"
+
+
+@pytest.mark.parametrize(("name", "ending"), [("mothur .shared", "txt"), ("Roary or Panaroo (Rtab)", "Rtab")])
+def test_a_table_that_went_through_a_spreadsheet(save, name, ending):
+    rows = [line.rstrip().split("\t") for line in WRITERS[name](BASKETS).splitlines() if not line.startswith("0.10")]
+    text = "A title\n" + "".join(";".join(reversed(row)) + "\n" for row in rows)
+    assert counts(save(text, f"data.{ending}")) == expected(BASKETS)
+
+
+def test_the_other_columns_can_be_used(save):
+    assert counts(save(biom(BASKETS).replace("[0, 0, 3]", "[0, 0, 1]")), derive="present = quantity > 2") == expected(
+        [{"bee"}, *BASKETS[1:]]
+    )
+    found = coincide.baskets(save(wos(BASKETS).replace("2020", "2019", 2)), per="PY").counts().df()
+    assert set(found["n"]) == {2, 3}
+
+
+def test_a_class_among_the_flags_is_a_group(save):
+    head = "@relation r\n@attribute ant {t}\n@attribute total {low, high}\n@attribute bee {t}\n@data\n"
+    path = save(head + "t,low,t\nt,high,t\n?,high,t\n")
+    assert counts(path) == {("ant", "bee"): (2, 2, 3, 3)}
+    assert set(coincide.baskets(path, per="total").counts().df()["n"]) == {1, 2}

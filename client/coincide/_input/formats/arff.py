@@ -156,9 +156,13 @@ def _parse(file: File) -> Parsed:
         layout = {"shape": "long", "basket": ["instance"], "item": "attribute"}
         rows = partial(_long_rows, file, attributes, omitted)
         return Parsed(["instance", "attribute", "present", *others], rows, layout, note)
-    start = names.index(items[0])
-    fields = span(items) if names[start : start + len(items)] == items else items
-    return Parsed(names, partial(_wide_rows, file, omitted), {"shape": "matrix", "fields": fields}, note)
+    order = sorted(range(len(names)), key=lambda place: not attributes[place].is_item)
+    return Parsed(
+        [*items, *others],
+        lambda: ([row[place] for place in order] for row in _wide_rows(file, omitted)),
+        {"shape": "matrix", "fields": span(items)},
+        note,
+    )
 
 
-ARFF = Format("ARFF", _recognises, _parse)
+ARFF = Format("ARFF", _recognises, _parse, ending=".arff")

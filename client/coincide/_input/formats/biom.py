@@ -17,7 +17,8 @@ _OWN = ("sample", "observation", "quantity")
 
 
 def _recognises(head: list[str]) -> bool:
-    return head[0].lstrip().startswith("{") and bool(_SIGN.search("".join(head)))
+    first = next((line for line in head if not line.startswith(("#", "//"))), "")
+    return first.lstrip().startswith("{") and bool(_SIGN.search("".join(head)))
 
 
 def _damaged(file: File, fault: str) -> CoincideError:

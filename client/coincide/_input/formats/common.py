@@ -40,6 +40,7 @@ class Format(NamedTuple):
     recognises: Callable[[list[str]], bool]  # given the first lines that are not blank
     parse: Callable[[File], Parsed]
     stacks: bool = False  # whether the rows of several files make one table
+    ending: str | None = None  # which claims a file whose content no format recognises
 
 
 def span(names: Sequence[str]) -> list[str]:
@@ -78,7 +79,7 @@ def delimited(file: File, fits: Callable[[Row], bool]) -> Iterator[tuple[int, Ro
     """The header, without blank names at its end, and then each row below it that is neither blank nor a comment."""
     header, lines = find_header((line for _, line in file.filled()), fits), file.filled()
     if header is None:
-        raise file.damaged(1, "begins no header that can be read", "Check --encoding")
+        raise file.damaged(1, "is not the header of its format", "To read it as a plain table, give --delimiter")
     delimiter, has_begun = delimiter_of(header), False
     for number, line in lines:
         if (has_begun := has_begun or line == header) and not _is_comment(line):
@@ -88,6 +89,16 @@ def delimited(file: File, fits: Callable[[Row], bool]) -> Iterator[tuple[int, Ro
                 raise file.damaged(number, "has a quote that is not closed, or a cell too long") from None
             if any(cells):
                 yield number, without_blank_end(cells) if line == header else cells
+
+
+def leading(header: Row, names: Iterable[str]) -> Callable[[Row], Row]:
+    """What puts the columns of these names first in a row, wherever a spreadsheet's user has moved them."""
+    small = [name.lower() for name in header]
+    first = [small.index(name) for name in names if name in small]
+    if first == list(range(len(first))):
+        return lambda cells: cells
+    order = first + sorted(set(range(len(header))) - set(first))
+    return lambda cells: [cells[i] if i < len(cells) else "" for i in order] + cells[len(order) :]
 
 
 def without_blank_end(cells: Row) -> Row:

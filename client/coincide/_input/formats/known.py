@@ -16,5 +16,6 @@ FORMATS = (
 )
 
 
-def recognised(head: list[str]) -> Format | None:
-    return next((known for known in FORMATS if head and known.recognises(head)), None)
+def recognised(head: list[str], suffix: str) -> Format | None:
+    by_content = (known for known in FORMATS if head and known.recognises(head))
+    return next(by_content, None) or next((known for known in FORMATS if head and known.ending == suffix), None)

@@ -5,32 +5,39 @@ from collections.abc import Iterator
 
 from coincide._base.errors import CoincideError, some, unknown
 from coincide._input.formats.common import (
-    WHOLE,
+    NUMBER,
     File,
     Format,
     Parsed,
     Row,
     delimited,
     find_header,
+    leading,
     span,
     without_blank_end,
 )
 
+_ABOUT_SAMPLES = ("label", "group", "numotus", "numasvs", "numphylotypes")
+
 
 def _fits(names: Row) -> bool:
-    return names[:2] == ["label", "group"] and len(names) > 3 and names[2].startswith("num")  # numOtus, numASVs
+    found = set(_ABOUT_SAMPLES).intersection(names)
+    return len(found) == 3 and found > {"label", "group"}
 
 
 def _samples(file: File) -> Iterator[tuple[int, Row, Row]]:
     """Each row, with its line and header. A level has a header of its own, or uses the start of the one above."""
-    header: Row = []
-    for number, cells in delimited(file, _fits):
-        without_blank_end(cells)
-        if not header or _fits([cell.lower() for cell in cells[:4]]):
+    lines = delimited(file, _fits)
+    _, written = next(lines)
+    ordered = leading(written, _ABOUT_SAMPLES)
+    header = ordered(written)
+    for number, row in lines:
+        cells = without_blank_end(ordered(row))
+        if cells[:2] == header[:2]:
             header = cells
-        elif not 3 < len(cells) <= len(header) or not WHOLE.fullmatch(cells[2]) or not all(cells):
+        elif not 3 < len(cells) <= len(header) or not NUMBER.fullmatch(cells[2]) or not all(cells):
             raise file.damaged(number, "is not a level, a group, a number of OTUs and a count for each")
-        elif len(cells) not in (int(cells[2]) + 3, len(header)):
+        elif len(cells) not in (float(cells[2]) + 3, len(header)):
             raise file.damaged(number, f"has {len(cells) - 3:,} counts, which is not its number of OTUs")
         else:
             yield number, header, cells
@@ -71,4 +78,4 @@ def _parse(file: File) -> Parsed:
     return Parsed(header[:width], rows, layout, f"a row for each sample of level {level!r}, by OTUs.{others}")
 
 
-SHARED = Format("mothur .shared", lambda head: find_header(head, _fits) is not None, _parse)
+SHARED = Format("mothur .shared", lambda head: find_header(head, _fits) is not None, _parse, ending=".shared")

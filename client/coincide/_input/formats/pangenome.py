@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice, takewhile
+from itertools import islice
 
-from coincide._input.formats.common import File, Format, Parsed, Row, delimited, even, find_header, span, split
+from coincide._input.formats.common import File, Format, Parsed, Row, delimited, even, find_header, leading, span, split
 
 # Panaroo writes the first three of these, and Roary all. The strains follow.
 _ABOUT_GENES = (
@@ -23,15 +23,15 @@ _ABOUT_GENES = (
     "max group size nuc",
     "avg group size nuc",
 )
-_MARKS = {"0", "1"}
+_MARKS = {"0", "1", "0.0", "1.0"}
 
 
 def _fits_csv(names: Row) -> bool:
-    return tuple(names[:2]) == _ABOUT_GENES[:2]
+    return set(_ABOUT_GENES[:2]) <= set(names)
 
 
 def _fits_rtab(names: Row) -> bool:
-    return names[0] == "gene"
+    return "gene" in names
 
 
 def _is_rtab(head: list[str]) -> bool:
@@ -42,16 +42,20 @@ def _is_rtab(head: list[str]) -> bool:
 
 
 def _parse(fits: Callable[[Row], bool], file: File) -> Parsed:
-    line, header = next(delimited(file, fits))
-    first = 1 if fits is _fits_rtab else len(list(takewhile(lambda name: name.lower() in _ABOUT_GENES, header)))
+    line, written = next(delimited(file, fits))
+    ordered = leading(written, _ABOUT_GENES)
+    header, first = ordered(written), len({name.lower() for name in written} & set(_ABOUT_GENES))
     if not header[first:]:
         raise file.damaged(line, "names no strain")
 
     def rows() -> Iterator[Row]:
-        for number, cells in even(file, islice(delimited(file, fits), 1, None), header, len(header)):
+        for number, row in even(file, islice(delimited(file, fits), 1, None), written, len(header)):
+            cells = ordered(row)
+            if not cells[0]:
+                raise file.damaged(number, "names no gene")
             if fits is _fits_csv:  # the ids of the strain's copies of the gene, or a table that was made 0 and 1
-                cells[first:] = ["0" if cell in ("", "0", "NA") else "1" for cell in cells[first:]]
-            elif not set(cells[1:]) <= _MARKS:
+                cells[first:] = ["0" if cell in ("", "0", "0.0", "NA") else "1" for cell in cells[first:]]
+            elif not set(cells[first:]) <= _MARKS:
                 raise file.damaged(number, "has a cell that is neither 0 nor 1")
             yield cells
 
@@ -65,4 +69,4 @@ def _parse(fits: Callable[[Row], bool], file: File) -> Parsed:
 
 
 CSV = Format("Roary or Panaroo", lambda head: find_header(head, _fits_csv) is not None, partial(_parse, _fits_csv))
-RTAB = Format("Roary or Panaroo (Rtab)", _is_rtab, partial(_parse, _fits_rtab))
+RTAB = Format("Roary or Panaroo (Rtab)", _is_rtab, partial(_parse, _fits_rtab), ending=".rtab")

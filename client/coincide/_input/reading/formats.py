@@ -70,7 +70,7 @@ def open_stream(db: DuckDB, pipe: Path | None, options: ReadOptions, ragged: boo
 
 def open_files(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool) -> Opened:
     path = paths[0]
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    suffix = _suffix(path)
     kind = format_of(path, suffix)
     if options.get("sheet") is not None and kind != "excel":
         raise CoincideError(f"--sheet is for workbooks, and {path.name!r} is not one. Leave it out.")
@@ -90,12 +90,16 @@ def open_files(db: DuckDB, paths: list[Path], options: ReadOptions, ragged: bool
     return Opened(grid, "workbook" if kind == "excel" else "text", grid.heading.labels)
 
 
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
 def _known_format(path: Path, options: ReadOptions) -> Format | None:
     """Whoever says how the cells are delimited, or where the table begins, wants the file read as a plain table."""
     if options.get("delimiter") or options.get("skip") or options.get("header") is False:
         return None
     head = Decoder(path, options.get("encoding")).head()
-    if not (known := recognised(head)):
+    if not (known := recognised(head, _suffix(path))):
         refuse_foreign(path.name, head)
     return known
 
