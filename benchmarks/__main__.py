@@ -22,6 +22,7 @@ SUITES = [
     "seasons",
     "reading",
     "server",
+    "soak",
     "spark",
     "scale",
 ]

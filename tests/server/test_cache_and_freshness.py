@@ -8,6 +8,7 @@ import psycopg
 import pytest
 
 import coincide
+from coincide._bi import origins
 from coincide._bi.server.catalog.contents import HOME
 from coincide._bi.server.data import versions
 from coincide._bi.server.data.cache import Cache
@@ -134,9 +135,9 @@ def test_a_replaced_file_is_picked_up(tmp_path, cli):
 
 
 def test_a_file_too_large_to_copy_is_served_in_place(tmp_path, monkeypatch):
-    monkeypatch.setattr(versions, "LARGEST_COPY", 0)
+    monkeypatch.setattr(origins, "LARGEST_COPY", 0)
     path = make_shop(tmp_path / "shop.duckdb", 3)
-    opened = versions.Versions(versions.DatabaseFile(path), "coincide", 0)
+    opened = versions.Versions(origins.DatabaseFile(path), "coincide", 0)
     first = opened.current
     make_shop(tmp_path / "new.duckdb", 5).replace(path)
     until(lambda: opened.current is not first)
@@ -147,7 +148,11 @@ def test_a_file_too_large_to_copy_is_served_in_place(tmp_path, monkeypatch):
 def test_a_data_file_is_served_with_views(tmp_path):
     orders, path = coincide.demo_orders(), tmp_path / "Orders 2024.csv"
     orders.to_csv(path, sep=";", index=False)
-    expected = coincide.baskets(orders, "order_id", "product").partners().filter("item = 'tomato sauce'")
+    expected = (
+        coincide.baskets(orders, "order_id", "product", customer="customer_id")
+        .partners()
+        .filter("item = 'tomato sauce'")
+    )
     with served(path, "--exclude", "beer", "--memory-limit", "1GB", "--threads", 1) as server, server.connect() as con:
         found = con.execute("SELECT partner FROM partners WHERE item = 'tomato sauce' AND relation = 'together'")
         assert sorted(found) == sorted(expected.filter("relation = 'together'").select("partner").fetchall())

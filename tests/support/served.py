@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 from dataclasses import dataclass
 from urllib.parse import quote
@@ -39,7 +40,8 @@ class Served:
 
 
 @contextmanager
-def served(path, *flags, password=PASSWORD):
+def served(path, *flags, password=PASSWORD, quiet=False):
+    """A `quiet` server's log is read and dropped, so that a long run cannot fill the pipe."""
     command = [sys.executable, "-m", "coincide", "serve", str(path), "--port", "0", *map(str, flags)]
     environment = os.environ | {"COINCIDE_PASSWORD": password}
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
@@ -49,6 +51,8 @@ def served(path, *flags, password=PASSWORD):
                 line = process.stderr.readline()
                 assert line, said
                 said += line
+            if quiet:
+                threading.Thread(target=process.stderr.read, daemon=True).start()
             yield Served(process, int(port[1]), password or re.search(r"Password: (\S+)", said)[1])
         finally:
             process.terminate()

@@ -26,6 +26,11 @@ COUNTS = "n_ab, n_a, n_b, n"
 STRONGEST_FIRST = ascending("log10_p", "n_ab DESC", "item_a", "item_b")
 
 
+def table_name(file: str) -> str:
+    name = re.sub(r"\W+", "_", file.partition(".")[0]).strip("_").lower()
+    return name if name not in ("", "items", "pairs", "partners", "substitutes", "coincide_status") else "lines"
+
+
 class PairData(Protocol):
     @property
     def engine(self) -> DataEngine: ...
@@ -232,8 +237,7 @@ class BasketData:
     @property
     def table_name(self) -> str:
         """What a database would call the lines."""
-        name = re.sub(r"\W+", "_", self.read({}).facts.get("file", "").partition(".")[0]).strip("_").lower()
-        return name if name not in ("", "items", "pairs", "partners") else "lines"
+        return table_name(self.read({}).facts.get("file", ""))
 
     @staticmethod
     def _resolved(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,42 +1,114 @@
-"""A data file as a database to serve: its lines as a table, and ready views."""
+"""Data files as a database to serve: their lines as a table, and ready views."""
 
 import glob
-from collections.abc import Mapping
+import re
+import shutil
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
 from coincide._analyses.baskets import open_baskets
+from coincide._analyses.pair_data import table_name
+from coincide._base.errors import CoincideError, quietly, some
 from coincide._base.sql import call, identifier, taken_by
+from coincide._bi.origins import Prepared
+from coincide._bi.snapshot import Snapshots, Stamp
 from coincide._engines.connection import connect
 from coincide._engines.local import DuckDB
+from coincide._input.reading.formats import find_files
+from coincide._input.reading.options import ReadOptions
+from coincide._input.source import Source
 from coincide._output.export import write_table
 
 _VIEWS = ("items", "pairs", "partners")
+_EXPORTS = (".parquet", ".csv", ".tsv", ".csv.gz", ".tsv.gz")
+_OF_THE_FILE = ReadOptions.__annotations__.keys() - {"derive", "rows", "lookup", "lookup_key"}
 
 
 class DataFile:
-    """`options` are those of `baskets`, with `baseline` and `test`."""
+    """`name` is a file, a pattern or a folder. `options` are those of `baskets`, with `baseline` and `test`."""
 
-    def __init__(self, file: str, options: Mapping[str, Any]) -> None:
-        self._file, self._options = file, dict(options)
+    def __init__(self, name: str, options: Mapping[str, Any]) -> None:
+        self._name, self._options = name, dict(options)
+        self._snapshots = Snapshots()
+        self._counted: dict[tuple[Path, Stamp], int] = {}
+
+    def _groups(self) -> list[list[Path]]:
+        """The files of the data, and then of each lookup."""
+        return [_files(name) for name in (self._name, *(self._options.get("lookup") or ()))]
 
     def files(self) -> list[Path]:
-        path = Path(self._file).expanduser()
-        return [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+        return [*dict.fromkeys(file for group in self._groups() for file in group)]
 
-    def prepare(self, folder: Path) -> Path:
-        options = dict(self._options)
+    def prepare(self, folder: Path) -> Prepared:
+        groups, room = self._groups(), folder / "files"
+        for name, group in zip((self._name, *(self._options.get("lookup") or ())), groups, strict=True):
+            if not group:
+                raise CoincideError(
+                    f"There is no file {Path(name).name!r}, nor such a folder with CSV or Parquet files."
+                )
+        try:
+            copies = self._snapshots.take(groups, room)
+            data, *lookups = (
+                str(own[0]) if len(own) == 1 else f"{glob.escape(str(room / str(place)))}/**/*"
+                for place, own in enumerate(copies)
+            )
+            rows = self._rows(groups, copies)
+            database = self._written(data, lookups, folder)
+        except CoincideError as error:
+            self._snapshots.confirm()
+            raise CoincideError(re.sub(rf"{re.escape(str(room))}[/\d]*", "", str(error))) from error
+        finally:
+            shutil.rmtree(room, ignore_errors=True)
+        self._snapshots.confirm()
+        cut = some(file.name for file in self._snapshots.cut)
+        remark = f"The last line of {cut} has no line end, so it is left out until it is whole." if cut else None
+        return Prepared(database, rows, remark, self._snapshots.due)
+
+    def _rows(self, groups: Sequence[Sequence[Path]], copies: Sequence[Sequence[Path]]) -> dict[Path, int]:
+        """Each file's own. One that was at rest and still is, is counted once."""
+        reading = {name: value for name, value in self._options.items() if name in _OF_THE_FILE}
+        counted, rows = {}, {}
+        for place, (files, own) in enumerate(zip(groups, copies, strict=True)):
+            for file, copy in zip(files, own, strict=True):
+                key = file, Stamp.of(copy)
+                try:
+                    count = self._counted.get(key) or _count(copy, {} if place else reading)
+                except CoincideError as error:
+                    raise CoincideError(f"{file.name}: {error}") from error
+                counted[key] = rows[file] = count
+        self._counted = counted
+        return rows
+
+    def _written(self, name: str, lookups: Sequence[str], folder: Path) -> Path:
+        options = {**self._options, "lookup": list(lookups) or None}
         chance = {name: options.pop(name, None) for name in ("baseline", "test")}
-        data = open_baskets(self._file, None, options)
+        data = open_baskets(name, None, options)
         data.read({}).require_pairs()
         chosen = data.with_plain_customer(data.across_questions({}))
-        lines, given = data.lines(chosen)
+        lines, (_, given) = data.read(chosen), data.lines(chosen)
         model = data.model("coin_partners", chosen | chance)
         given |= {"baseline": model.baseline, "test": model.test}
-        table, path = data.table_name, folder / f"{data.table_name}.duckdb"
-        write_table(cast(DuckDB, data.engine), f"FROM {lines}", path, table)
+        table = table_name(Path(self._name).absolute().name)
+        rows = lines.whole_table() if lines.whole_table else lines.table
+        write_table(cast(DuckDB, data.engine), f"FROM {rows}", path := folder / f"{table}.duckdb", table)
         with connect(path) as con:
-            for view in _VIEWS:
+            for view in (*_VIEWS, *["substitutes"] * bool(given.get("customer") and not given.get("weight"))):
                 query = call(f"coin_{view}", identifier(table), **taken_by(f"coin_{view}", given))
                 con.execute(f"CREATE VIEW {view} AS FROM {query}")
         return path
+
+
+def _files(name: str) -> list[Path]:
+    """Of a folder, the exports in it and below, without hidden ones and those that a writer has marked as its own."""
+    if not (folder := Path(name).expanduser()).is_dir():
+        return find_files(name)
+    found = (path for path in find_files(f"{glob.escape(str(folder))}/**/*") if path.name.lower().endswith(_EXPORTS))
+    return [path for path in found if not any(part[0] in "_~" for part in path.relative_to(folder).parts)]
+
+
+def _count(path: Path, options: Mapping[str, Any]) -> int:
+    with quietly():
+        source = Source(path, **options)
+        table = source.as_lists() if source.is_ragged else source.typed(others=list(source.columns)[:1])
+        return int(source.db.rows(f"SELECT count(*) FROM {table.name}")[0][0])

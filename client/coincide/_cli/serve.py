@@ -21,12 +21,14 @@ from coincide._input.reading.signatures import format_of
 if TYPE_CHECKING:
     import ssl
 
-    from coincide._bi.server.data.versions import Origin
+    from coincide._bi.origins import Origin
 
 
 @with_flags({**READING_FLAGS, **ROLE_FLAGS, "baseline": None, "test": None}, "coin_partners")
 def serve(
-    database: Annotated[Path, typer.Argument(help="A DuckDB file, or a data file of baskets. It is only read.")],
+    database: Annotated[
+        Path, typer.Argument(help="A DuckDB file; or a file, folder or pattern of baskets. It is only read.")
+    ],
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 5433,
     host: Annotated[str, typer.Option(help="The address to listen on. All but loopback need TLS.")] = "127.0.0.1",
     user: Annotated[str, typer.Option(help="The name to log in with.")] = "coincide",
@@ -73,7 +75,7 @@ def serve(
 
 def _origin(path: Path, options: dict[str, Any]) -> "Origin":
     from coincide._bi.data_file import DataFile
-    from coincide._bi.server.data.versions import DatabaseFile
+    from coincide._bi.origins import DatabaseFile
 
     given = [name for name, value in options.items() if value != READING_FLAGS.get(name)]
     if path.is_file() and format_of(path, path.suffix) == "duckdb" and "from_table" not in given:

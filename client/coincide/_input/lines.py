@@ -16,5 +16,6 @@ class Lines:
     facts: Mapping[str, str] = field(default_factory=dict)  # the format, the shape, and the flags that pin them
     likely_customer: Callable[[], str | None] = lambda: None  # an unused column that seems to name customers
     own_rows: Callable[[], str] | None = None  # a table of the same lines with all of the data's columns
+    whole_table: Callable[[], str] | None = None  # those rows, with the items as `table` has them
     require_one_class: Callable[[], None] = lambda: None  # raises if `across` gives an item two
     require_pairs: Callable[[], None] = lambda: None  # raises if the reading is why no basket has two items

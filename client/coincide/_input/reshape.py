@@ -40,7 +40,14 @@ def long_form(source: Source, layout: Layout, roles: Roles) -> Lines:
     basket, own_item = texts(columns.pop("basket")), columns.pop("item")
     second = Layout("long", basket, item or own_item, names=names, exclude=layout.exclude)
     joined = shaped(source.with_line_lookups(lines.table), second, {**columns, **later})
-    return replace(lines, table=joined.table, columns=joined.columns, own_rows=joined.own_rows, traits={})
+    return replace(
+        lines,
+        table=joined.table,
+        columns=joined.columns,
+        own_rows=joined.own_rows,
+        whole_table=joined.whole_table,
+        traits={},
+    )
 
 
 def _long_form(source: Source, layout: Layout, roles: Roles) -> Lines:

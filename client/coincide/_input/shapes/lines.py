@@ -1,6 +1,7 @@
 """Reads a table whose layout is known."""
 
 from dataclasses import replace
+from functools import partial
 
 from coincide._base.errors import CoincideError
 from coincide._base.roles import Roles
@@ -28,7 +29,11 @@ def _read(source: Source, layout: Layout, roles: Roles) -> Lines:
 def shaped(source: Source, layout: Layout, roles: Roles) -> Lines:
     """Its lines, after the options that change or leave out items."""
     lines = _read(source, layout, roles)
-    table, item = lines.table, lines.columns["item"]
+    relabelled, own_rows = partial(_relabelled, source, layout, lines.columns["item"]), lines.own_rows
+    return replace(lines, table=relabelled(lines.table), whole_table=own_rows and (lambda: relabelled(own_rows())))
+
+
+def _relabelled(source: Source, layout: Layout, item: str, table: str) -> str:
     steps = (source.as_ragged(layout.sep) if layout.shape == "lists" and not layout.field else source).line_steps
     if steps and item != "item":
         raise CoincideError(f"{steps[0]} names item, but there is no such column. The items are in {item!r}.")
@@ -38,6 +43,4 @@ def shaped(source: Source, layout: Layout, roles: Roles) -> Lines:
         )
     if layout.names:
         table = relabel.named(source.db, table, item, layout.names.strip())
-    if layout.exclude:
-        table = relabel.excluded(source.db, table, item, layout.exclude)
-    return replace(lines, table=table)
+    return relabel.excluded(source.db, table, item, layout.exclude) if layout.exclude else table

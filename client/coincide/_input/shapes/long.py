@@ -12,7 +12,7 @@ from coincide._base.roles import Roles, describing, renamed, role_columns
 from coincide._base.sql import identifier
 from coincide._input.guessing.columns import columns_of
 from coincide._input.guessing.names import is_called
-from coincide._input.layout import Layout
+from coincide._input.layout import Layout, chosen_columns
 from coincide._input.lines import Lines
 from coincide._input.shapes.classes import require_one_class, rolled_up
 from coincide._input.shapes.common import typed
@@ -63,7 +63,8 @@ def read_long(source: Source, layout: Layout, roles: Roles) -> Lines:
 
     def own_rows() -> str:
         with quietly():
-            return read([*source.columns, *source.looked_up]).name
+            ignored = chosen_columns(layout.ignore or (), source.columns)
+            return read([name for name in (*source.columns, *source.looked_up) if name not in ignored]).name
 
     lines = read()
     _note_lost_baskets(source, lines, keys)

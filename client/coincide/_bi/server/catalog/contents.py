@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 from coincide._base.sql import identifier, literal
 from coincide._bi.server.catalog.functions import FUNCTIONS, HIDDEN_OIDS
 from coincide._bi.server.catalog.tables import CLASS_OIDS, EMPTY, TABLES, TYPES, VIEWS
+from coincide._bi.server.state import freshness
 from coincide._bi.server.state.settings import VERSION, Settings
 from coincide._bi.server.wire.kinds import KINDS, column
 from coincide_extension._base.version import IS_DUCKDB_1
@@ -136,6 +137,11 @@ class Catalog:
         keyed = {key[:2] for key in keys}
         tables = self._list("schema_name, table_name, comment, estimated_size, NULL", "tables", "1, 2")
         views = self._list("schema_name, view_name, comment, -1, sql", "views", "1, 2")
+        if ("main", freshness.VIEW) not in columns:
+            views.append(
+                ("main", freshness.VIEW, "The served files, and whether each is fresh.", -1, self._add_status())
+            )
+            columns["main", freshness.VIEW] = [[*pair, True, None, None] for pair in freshness.COLUMNS.items()]
         for source, name, comment, size, sql in tables + views:
             if (schema := self._listed(source)) not in self.schemas:
                 continue
@@ -161,6 +167,12 @@ class Catalog:
         indexes: dict[tuple[int, frozenset[int]], tuple[int, str]] = {}
         for source, *details in keys:  # foreign keys come last, after the keys they point to
             self._add_key(indexes, self._listed(source), *details)
+
+    def _add_status(self) -> str:
+        """The file cannot be written, so this view stands among ours."""
+        for schema in ("main", "public"):
+            self._con.execute(f"CREATE VIEW {HOME}.{schema}.{freshness.VIEW} AS {freshness.DEFINITION}")
+        return f"CREATE VIEW {freshness.VIEW} AS {freshness.DEFINITION}"
 
     def _add_alias(self, name: str) -> None:
         """Make public.name mean main.name."""

@@ -9,14 +9,16 @@ from duckdb import DuckDBPyConnection
 
 from coincide._bi.server.catalog import templates
 from coincide._bi.server.state.activity import Activity
+from coincide._bi.server.state.freshness import Freshness
 
 
-def register(con: DuckDBPyConnection, activity: Activity) -> None:
+def register(con: DuckDBPyConnection, activity: Activity, freshness: Freshness) -> None:
     def create(name: str, function: Callable[..., Any], types: str, **options: Any) -> None:
         kinds: list[Any] = [con.sqltype(kind) for kind in types.split()]
         con.create_function(f"_coin_server_{name}", function, kinds[:-1], kinds[-1], **options)
 
     create("activity", activity.listing, "VARCHAR", side_effects=True)
+    create("status", freshness.listing, "VARCHAR", side_effects=True)
     create("signal", activity.signal, "BIGINT BOOLEAN BOOLEAN", side_effects=True)
     create("set_config", activity.set_config, "VARCHAR VARCHAR VARCHAR BOOLEAN VARCHAR", side_effects=True)
     create("time_as_text", _by_column(templates.time_as_text), "TIMESTAMP VARCHAR VARCHAR", type="arrow")

@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from coincide._base.errors import CoincideError, translated
+from coincide._base.errors import translated
 from coincide._base.sql import identifier, literal
 from coincide._bi.server.catalog import udfs
 from coincide._bi.server.catalog.contents import HOME, Catalog
@@ -16,6 +16,7 @@ from coincide._bi.server.data.cache import Cache
 from coincide._bi.server.sql.calls import Calls
 from coincide._bi.server.sql.guard import Guard
 from coincide._bi.server.state.activity import Activity
+from coincide._bi.server.state.freshness import Freshness
 from coincide._engines.connection import LIMITS
 from coincide_extension._udfs import UDFS, attach, create, release
 from coincide_sql import _macros
@@ -32,7 +33,9 @@ _UNITS = {"bytes": 0, "KiB": 10, "MiB": 20, "GiB": 30, "TiB": 40, "PiB": 50}
 class Database:
     """It closes, and its `folder` goes, when the last query or transaction lets go of it."""
 
-    def __init__(self, path: Path, folder: Path, user: str, activity: Activity, cache_bytes: int | None) -> None:
+    def __init__(
+        self, path: Path, folder: Path, user: str, activity: Activity, freshness: Freshness, cache_bytes: int | None
+    ) -> None:
         self._spare: list[tuple[DuckDBPyConnection, str]] = []
         with translated():
             # Attached, since `connect` would give a file that was replaced its old contents again.
@@ -42,12 +45,9 @@ class Database:
             self.name = _name_of(path)
             con.execute(f"ATTACH ':memory:' AS {HOME}; USE {HOME}; DETACH memory")
             con.execute(f"ATTACH {literal(str(path))} AS {identifier(self.name)} (TYPE duckdb, READ_ONLY)")
-            sizes = "SELECT block_size * total_blocks FROM pragma_database_size() WHERE database_name = $1"
-            if path.stat().st_size < con.execute(sizes, [self.name]).fetchall()[0][0]:
-                raise CoincideError(f"{path.name} is cut short. Copy it again.")
             for udf in UDFS:
                 create(con, udf)
-            udfs.register(con, activity)
+            udfs.register(con, activity, freshness)
             listing = "SELECT function_name, database_name, parameter_types FROM duckdb_functions()"
             self._functions = con.execute(listing).fetchall()
             stored = {name.lower() for name, database, _ in self._functions if database == self.name}

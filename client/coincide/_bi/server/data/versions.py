@@ -5,60 +5,39 @@ import logging
 import shutil
 import tempfile
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Protocol
 
 import duckdb
 
-from coincide._base.errors import CoincideError, translated
+from coincide._bi.origins import Origin
 from coincide._bi.server.data.database import LOCK, Database
 from coincide._bi.server.state.activity import Activity
+from coincide._bi.server.state.freshness import FileStatus, Freshness
+from coincide._bi.snapshot import Changed, Stamp
 from coincide._engines.connection import is_locked
 
 _POLL_SECONDS = 0.15
-LARGEST_COPY = 4 << 30
+_LONGEST_WAIT = 1  # seconds for a file to stand still, after which it is read as it is
+_OVERDUE = 5  # seconds after a change, from which clients are told that the data is behind
 
-
-class Origin(Protocol):
-    def files(self) -> Sequence[Path]:
-        """What to watch."""
-
-    def prepare(self, folder: Path) -> Path:
-        """A DuckDB file with the data as it is now. It may be made in `folder`."""
-
-
-class DatabaseFile:
-    """It is served from a copy, so that others can write to it, or even over it."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-
-    def files(self) -> list[Path]:
-        return [self._path, *filter(Path.exists, [Path(f"{self._path}.wal")])]
-
-    def prepare(self, folder: Path) -> Path:
-        if self._path.stat().st_size > min(LARGEST_COPY, shutil.disk_usage(folder).free // 3):
-            logging.getLogger("coincide").info(
-                f"{self._path.name} is too large to copy, so nothing can write to it while it is served. To update it, "
-                "change a copy, and rename that over it."
-            )
-            return self._path
-        with translated(), duckdb.connect(self._path, read_only=True):  # which keeps writers out meanwhile
-            for file in reversed(self.files()):
-                shutil.copyfile(file, folder / file.name)
-        return folder / self._path.name
+Stamps = Mapping[Path, Stamp]
 
 
 class Versions:
     def __init__(self, origin: Origin, user: str, cache_bytes: int | None) -> None:
-        self.activity = Activity()
+        self.activity, self.freshness = Activity(), Freshness()
         self._origin, self._stopping = origin, threading.Event()
         self._folder = tempfile.TemporaryDirectory(prefix="coincide-")
-        self._database = partial(Database, user=user, activity=self.activity, cache_bytes=cache_bytes)
-        self._seen = self._stamp()
-        self.current = self._open()
+        self._database = partial(
+            Database, user=user, activity=self.activity, freshness=self.freshness, cache_bytes=cache_bytes
+        )
+        self._waiting_since: float | None = None  # when a change was first seen that is not yet served
+        self._due: float | None = None
+        self._open(self._stamps())
         # Formats results, which cannot be done on the cursor that is still streaming them.
         self.formatter = duckdb.connect(config={"threads": 1})
         self.formatter.execute(LOCK)
@@ -75,37 +54,80 @@ class Versions:
         shutil.rmtree(self._folder.name, ignore_errors=True)
         return is_idle
 
-    def _stamp(self) -> list[object]:
-        try:
-            found = [(file, file.stat()) for file in self._origin.files()]
-        except OSError:
-            return []
-        return [(file, s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for file, s in found]
+    def notice(self) -> str | None:
+        """Why the served data is behind its files, if it is."""
+        waited = time.time() - (self._waiting_since or time.time())
+        late = f"The data changed {waited:.0f} s ago, and is still being read. This answer is from before."
+        return self.freshness.notice() or (late if waited > _OVERDUE else None)
 
-    def _open(self) -> Database:
+    def _stamps(self) -> Stamps:
+        found = {}
+        for file in self._origin.files():
+            with suppress(OSError):
+                found[file] = Stamp.of(file)
+        return found
+
+    def _open(self, stamps: Stamps) -> None:
         folder = Path(tempfile.mkdtemp(dir=self._folder.name))
         try:
-            return self._database(self._origin.prepare(folder), folder)
+            prepared = self._origin.prepare(folder)
+            self.current = self._database(prepared.database, folder)
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
+        self._loaded = {file: (time.time(), rows) for file, rows in prepared.rows.items()}
+        self._served = self._seen = stamps
+        self._due, self.freshness.remark = prepared.due, prepared.remark
+        self._publish(stamps)
+
+    def _publish(self, stamps: Stamps, error: str | None = None) -> None:
+        """An error stands beside the changed files that it names, or else beside all that have changed."""
+        files = [*self._loaded, *(file for file in stamps if file not in self._loaded and file.suffix != ".wal")]
+        changed = [file for file in files if stamps.get(file) != self._served.get(file)] or files
+        blamed = [file for file in changed if error and file.name in error] or changed
+        for file in files if error else ():
+            error = str(error).replace(f"{file.absolute().parent}/", "").replace(f"{self._folder.name}/", "")
+        self.freshness.files = [
+            FileStatus(
+                file.name,
+                stamps[file].modified / 1e9 if file in stamps else None,
+                *self._loaded.get(file, (None, None)),
+                error if file in blamed else None,
+            )
+            for file in files
+        ]
 
     def _watch(self) -> None:
-        """A file is read once it has stood still between two looks, and counts if it still does afterwards."""
-        log, last = logging.getLogger("coincide"), self._seen
+        """A file is read once it has stood still between two looks, or has kept changing for a while."""
+        last = self._seen
         while not self._stopping.wait(_POLL_SECONDS):
-            if (stamp := self._stamp()) == last != self._seen:
-                try:
-                    if not stamp:
-                        raise CoincideError("It is gone.")
-                    fresh = self._open()
-                    if self._stamp() == stamp:
-                        self.current, self._seen = fresh, stamp
-                        log.info("The file has changed. New queries get its new data.")
-                    del fresh
-                    gc.collect()
-                except Exception as error:
-                    if not is_locked(error):  # else its writer is not done
-                        self._seen = stamp
-                        log.warning(f"The file has changed and cannot be read, so the old data stays: {error}")
-            last = stamp
+            stamps, now = self._stamps(), time.time()
+            if stamps != self._seen or (self._due and self._due <= now):
+                self._waiting_since = self._waiting_since or now
+                if stamps == last or now - self._waiting_since > _LONGEST_WAIT:
+                    self._refresh(stamps, now - self._waiting_since > _OVERDUE)
+            last = stamps
+
+    def _refresh(self, stamps: Stamps, is_overdue: bool) -> None:
+        log = logging.getLogger("coincide")
+        try:
+            self._open(stamps)
+        except Changed:
+            return
+        except Exception as error:
+            if is_locked(error):  # its writer is not done
+                if is_overdue:
+                    self._publish(stamps, "Another program has it open for writing.")
+                return
+            self._seen, self._due = stamps, None
+            if stamps == self._stamps() or is_overdue:  # else it was caught in the middle of a write
+                self._publish(stamps, str(error))
+                log.warning(f"The file has changed and cannot be read, so the old data stays: {error}")
+            else:
+                self._seen = {}
+                return
+        else:
+            log.info("The file has changed. New queries get its new data.")
+        finally:
+            gc.collect()
+        self._waiting_since = None

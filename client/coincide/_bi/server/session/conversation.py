@@ -33,7 +33,7 @@ class Session:
         self._wire, self._limits = wire, limits
         self._settings = Settings(options, lambda name: versions.current.catalog.is_time_zone(name))
         self.backend = Backend(pid, self._settings, stop)
-        self.queries = Queries(versions, self.backend, limits.query_seconds)
+        self.queries = Queries(versions, self.backend, limits.query_seconds, wire.send_notice)
         self._statements: dict[str, Statement] = {}
         self._portals: dict[str, Portal] = {}
         self._reported: dict[str, str] = {}

@@ -3,7 +3,7 @@
 import re
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -63,7 +63,8 @@ def _open(lease: Lease, sql: str, values: dict[str, Any]) -> Result:
 
 
 class Queries:
-    def __init__(self, versions: Versions, backend: Backend, seconds: float) -> None:
+    def __init__(self, versions: Versions, backend: Backend, seconds: float, notify: Callable[[str], None]) -> None:
+        self._notify = notify
         self._versions, self._backend, self._settings, self._seconds = versions, backend, backend.settings, seconds
         self.formatter, self._formatter_zone = versions.formatter.cursor(), ""
         self._syntax = Syntax(self.formatter)
@@ -124,6 +125,8 @@ class Queries:
 
     def start(self, sql: str, values: list[Any]) -> Result:
         lease, explain = self._take(), _explained(sql)
+        if notice := self._versions.notice():
+            self._notify(notice)
         try:
             text, query = self._read(lease, sql[len(explain) :])
             text = explain + self._with_cache(lease, text, query, values, compute=not explain)

@@ -98,6 +98,10 @@ class Wire:
         fields = {"S": error.severity, "V": error.severity, "C": error.state, "M": error.message[:8000]}
         self.send(b"E", b"".join(string(code + text) for code, text in fields.items()) + b"\0")
 
+    def send_notice(self, message: str) -> None:
+        fields = {"S": "NOTICE", "V": "NOTICE", "C": "00000", "M": message[:8000]}
+        self.send(b"N", b"".join(string(code + text) for code, text in fields.items()) + b"\0")
+
     def write(self, data: bytes | memoryview) -> None:
         self._pending += data
         if len(self._pending) > _BUFFER_BYTES:
