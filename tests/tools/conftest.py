@@ -18,7 +18,9 @@ SECRET_KEY = {key!r}
 SQLALCHEMY_DATABASE_URI = "sqlite:///{folder}/superset.db?check_same_thread=false"
 WTF_CSRF_ENABLED = TALISMAN_ENABLED = RATELIMIT_ENABLED = PREVENT_UNSAFE_DB_CONNECTIONS = False
 SQLLAB_TIMEOUT = 120
-THEME_DEFAULT, THEME_DARK = {{"token": {{"fontUrls": [], "brandLogoHeight": "24px"}}}}, None
+FEATURE_FLAGS = {{"ENABLE_TEMPLATE_PROCESSING": True}}
+LOGO = {{"brandLogoUrl": "/static/assets/images/superset-logo-horiz.png", "brandLogoHeight": "24px"}}
+THEME_DEFAULT, THEME_DARK = {{"token": {{"fontUrls": [], "brandLogoMargin": "18px 0", **LOGO}}}}, None
 """
 
 
