@@ -1,7 +1,7 @@
 """Finds a query's `coin_` calls, also within the views that it reads, so that stored rows can take their place."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -11,24 +11,12 @@ from coincide._base.sql import identifier
 from coincide._bi.server.catalog.contents import Catalog
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.sql.guard import Guard
-from coincide._bi.server.sql.syntax import Node, Scope, Syntax, arguments, function_of, put, scoped, used, walk
+from coincide._bi.server.sql.steadiness import Steadiness
+from coincide._bi.server.sql.syntax import Node, Scope, Syntax, function_of, put, scoped, sources_of, used, walk
 from coincide_sql import _macros
 
 _CALLS = {name for name, macro in _macros().items() if macro.is_table and not name.startswith("_")} - {"coin_help"}
 _SOURCES = ("TABLE_FUNCTION", "BASE_TABLE")
-# What can differ between two runs, or two clients.
-_UNSTEADY = re.compile(
-    r"""\b(current_(date|time|timestamp)|localtime(stamp)?|using\s+sample|tablesample|pg_stat_activity)\b
-    | \b(now|today|age|random|uuid\w*|gen_random_uuid|(get_)?current_\w+|transaction_timestamp|txid_current|set_config
-        |pg_\w+_backend|duckdb_\w+|sleep_ms)"?\s*\(""",
-    re.IGNORECASE | re.VERBOSE,
-)
-_DEFINITIONS = """
-    SELECT view_name, sql FROM duckdb_views() WHERE database_name = $1
-    UNION ALL SELECT table_name, sql FROM duckdb_tables() WHERE database_name = $1 AND sql LIKE '%GENERATED%'
-    UNION ALL SELECT function_name, macro_definition FROM duckdb_functions()
-        WHERE database_name = $1 AND NOT regexp_matches(function_name, '^_?coin_')
-"""
 _RELATIONS = """
     SELECT schema_name, view_name, sql FROM duckdb_views() WHERE database_name = $1
     UNION ALL SELECT schema_name, table_name, NULL FROM duckdb_tables() WHERE database_name = $1
@@ -43,8 +31,8 @@ Store = Callable[[str, dict[str, Any], Sequence[str]], str | None]
 class Calls:
     def __init__(self, con: DuckDBPyConnection, catalog: Catalog, guard: Guard) -> None:
         self._catalog, self._guard = catalog, guard
-        definitions = con.execute(_DEFINITIONS, [catalog.database]).fetchall()
-        self._definitions = [(name.lower(), (text or "").lower()) for name, text in definitions]
+        self._steadiness = Steadiness(con)
+        self._with_call = self._steadiness.leading_to(rf"{name}\b" for name in _CALLS)
         relations = con.execute(_RELATIONS, [catalog.database]).fetchall()
         self._relations = {(schema.lower(), name.lower()): sql for schema, name, sql in relations}
         self._views: dict[tuple[str, str], Node | None] = {}
@@ -88,10 +76,7 @@ class Calls:
     def _stored(
         self, call: Node, scope: Scope, values: Sequence[Any], path: Sequence[str], syntax: Syntax, store: Store
     ) -> str | None:
-        parts = arguments(call["function"])
-        sources = [
-            part for i, part in enumerate(parts) if part["alias"].lower() == "source" or not (i or part["alias"])
-        ]
+        sources = sources_of(call["function"])
         is_computed = any(function_of(node) not in ("", "list_value") or "subquery" in node for node in walk(sources))
         if is_computed or call.get("with_ordinality") == "WITH_ORDINALITY":
             return None
@@ -99,19 +84,10 @@ class Calls:
         alone["from_table"]["function"] = call["function"]
         alone = syntax.within(alone, scope)
         sql, own = syntax.text(alone), used(alone, values)
-        if any(map(_UNSTEADY.search, [sql, *self._reached(sql.lower() + repr(own).lower())])):
+        if not self._steadiness.is_steady(sql + repr(own)):
             return None
         self._guard.check(syntax, sql)
         return store(sql, own, path)
-
-    def _reached(self, text: str) -> list[str]:
-        """The definitions that a text may name, directly or not."""
-        texts, left = [text], self._definitions
-        for text in texts:
-            named = [pair for pair in left if re.search(_word(pair[0]), text)]
-            left = [pair for pair in left if pair not in named]
-            texts += [definition for _, definition in named]
-        return texts[1:]
 
     def _resolved(self, table: Node, scope: Scope, path: Sequence[str]) -> tuple[str, str] | None:
         """The schema and name of a table or view of the file."""
@@ -131,7 +107,7 @@ class Calls:
         """A view as a subquery, if it leads to a call and a client could have written it."""
         if relation not in self._views:
             found, view = _VIEW.fullmatch((self._relations[relation] or "").strip()), None
-            if found and _has_call([found[2], *self._reached(found[2].lower())]):
+            if found and self._with_call.search(found[2].lower()):
                 try:
                     query = f"FROM ({found[2]}) AS {identifier(relation[1])} {found[1] or ''}"
                     view = self._guard.check(syntax, query)["from_table"]
@@ -139,12 +115,3 @@ class Calls:
                     view = None
             self._views[relation] = view
         return self._views[relation]
-
-
-def _word(name: str) -> str:
-    """A name as a text may spell it, with any quotes in it doubled or escaped."""
-    return r"(?<!\w)" + r"\W+".join(map(re.escape, re.split(r"""['"\\]+""", name))) + r"(?!\w)"
-
-
-def _has_call(texts: Iterable[str]) -> bool:
-    return any(name in _CALLS for text in texts for name in re.findall(r"coin_\w+", text.lower()))

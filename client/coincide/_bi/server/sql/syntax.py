@@ -106,6 +106,12 @@ def arguments(call: Node) -> list[Node]:
     return list(call.get("children") or [argument["expression"] for argument in call.get("arguments", ())])
 
 
+def sources_of(call: Node) -> list[Node]:
+    """The argument that names the table of a `coin_` call."""
+    parts = enumerate(arguments(call))
+    return [part for i, part in parts if part["alias"].lower() == "source" or not (i or part["alias"])]
+
+
 def string_of(node: Node) -> str | None:
     """The text of a string constant."""
     if node.get("class") != "CONSTANT":
