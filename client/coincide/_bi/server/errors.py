@@ -34,6 +34,7 @@ _STATES = {
     "Conversion Error": "22P02",
     "Out of Range Error": "22003",
     "Out of Memory Error": "53200",
+    "Invalid Input Error: [Dd]ivision by zero": "22012",
     "Invalid Input Error": "22023",
     "Not implemented Error": "0A000",
 }

@@ -139,6 +139,12 @@ class Server:
                         other.session.queries.stop(Refusal("57014", "The query was cancelled."))
             return
         self._gate.authenticate(client.wire, greeting.get("user", ""))
+        if greeting.get("application_name") in ("pg_dump", "pg_dumpall"):
+            raise Fatal(
+                "0A000",
+                "pg_dump cannot copy this server, which is Coincide and not PostgreSQL. Copy the served file, or "
+                "export a table with COPY name TO STDOUT.",
+            )
         with self._lock:
             if sum(other.session is not None for other in self._clients) >= self._limits.clients:
                 raise self._full()
@@ -146,6 +152,8 @@ class Server:
             self._versions.activity.backends[client.pid] = client.session.backend
         client.wire.send(b"R", bytes(4))
         client.wire.send(b"K", client.key)
+        if (asked := greeting.get("database")) and asked != (name := self._versions.current.name):
+            client.wire.send_notice(f"There is no database {asked!r}. You are connected to the only one, {name!r}.")
         client.session.run()
 
     def _full(self) -> Fatal:

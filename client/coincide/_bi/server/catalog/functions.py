@@ -13,6 +13,7 @@ _TYPE_NAMES = " ".join(
     f"WHEN {kind.oid} THEN '{kind.sql_name}' WHEN {kind.array_oid} THEN '{kind.sql_name}[]'" for kind in KINDS.values()
 )
 _TYPE_OIDS = " ".join(f"WHEN x::VARCHAR IN ('{k.name}', '{k.sql_name}') THEN {k.oid}" for k in KINDS.values())
+_TYPE_OIDS += " WHEN x::VARCHAR = 'trigger' THEN 2279 WHEN x::VARCHAR = 'record' THEN 2249"
 _MAY = "regexp_matches(p, '(?i)select|usage|connect|execute')"
 _PRIVILEGE = f"(x, p) AS {_MAY}, (u, x, p) AS {_MAY}"
 _OID = _fact("oid", "replace(x::VARCHAR, chr(34), '')")
@@ -24,7 +25,8 @@ _QUOTED = """CASE WHEN regexp_full_match(x, '[a-z_][a-z0-9_]*') AND NOT list_con
 # What follows each name in CREATE MACRO. @ stands for the catalog's schema, and @user and the like for values.
 FUNCTIONS = {
     "format_type": f"""(t, m) AS CASE WHEN t = 1700 AND m > 4
-        THEN 'numeric(' || ((m - 4) >> 16) || ',' || ((m - 4) & 65535) || ')' ELSE CASE t {_TYPE_NAMES} END END""",
+        THEN 'numeric(' || ((m - 4) >> 16) || ',' || ((m - 4) & 65535) || ')' ELSE CASE t {_TYPE_NAMES}
+        WHEN 0 THEN '-' WHEN 2249 THEN 'record' WHEN 2279 THEN 'trigger' END END""",
     "to_regtype": f"(x) AS CASE {_TYPE_OIDS} ELSE try_cast(x AS BIGINT) END",
     "to_regclass": f"(x) AS coalesce(try_cast(x AS BIGINT), {_OID}::BIGINT)",
     "regclass_name": f"(x) AS {_fact('name', 'x')}",

@@ -15,13 +15,14 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from coincide._base.sql import identifier, literal
+from coincide._bi.server import lexer
 from coincide._bi.server.data.cache import Entry
 from coincide._bi.server.data.database import Database
 from coincide._bi.server.data.versions import Versions
 from coincide._bi.server.errors import Refusal
-from coincide._bi.server.sql import dialect, inference
+from coincide._bi.server.sql import dialect, inference, names, pushdown
 from coincide._bi.server.sql.rewrite import for_duckdb
-from coincide._bi.server.sql.syntax import Node, Scope, Syntax, used
+from coincide._bi.server.sql.syntax import Node, Scope, Syntax, used, walk
 from coincide._bi.server.state.activity import Backend
 from coincide._bi.server.wire.kinds import Column, column
 from coincide._bi.server.wire.parameters import without_offset
@@ -53,10 +54,11 @@ class Result:
     position: int = 0
 
 
-def _open(lease: Lease, sql: str, values: dict[str, Any]) -> Result:
+def _open(lease: Lease, sql: str, query: Node, given: Sequence[Any]) -> Result:
+    values = used(query, given)
     # With parameters, only a relation streams in DuckDB 2, and only `execute` in 1.5.
     source = lease.cursor.execute(sql, values) if IS_DUCKDB_1 else lease.cursor.sql(sql, params=values)
-    columns = [column(name, str(kind)) for name, kind, *_ in source.description]
+    columns = [column(dialect.heading(name, query), str(kind)) for name, kind, *_ in source.description]
     reader: pa.RecordBatchReader = source.to_arrow_reader(max(2048, _BATCH_CELLS // max(len(columns), 4)))
     first = next(reader, None)
     return Result(lease, columns, reader, first)
@@ -110,7 +112,9 @@ class Queries:
         if sql[:7].lower() == "explain":
             return [column("explain_key", "VARCHAR"), column("explain_value", "VARCHAR")]
         with self._leased() as lease:
-            return [column(*found) for found in self._described(lease, *self._read(lease, sql), values)]
+            text, query = self._read(lease, sql)
+            found = self._described(lease, text, query, values)
+            return [column(dialect.heading(name, query), kind) for name, kind in found]
 
     def infer(self, sql: str, stand_ins: list[Any], *, fully: bool) -> inference.Inferred:
         """The types of the parameters. Unless `fully`, only what can be told without binding anything."""
@@ -131,12 +135,12 @@ class Queries:
             text, query = self._read(lease, sql[len(explain) :])
             text = explain + self._with_cache(lease, text, query, values, compute=not explain)
             try:
-                return _open(lease, text, used(query, values))
+                return _open(lease, text, query, values)
             except _FAILURES as error:
                 dates = list(map(without_offset, values))
                 if "Conversion Error" not in str(error) or dates == values:
                     raise
-                return _open(lease, text, used(query, dates))
+                return _open(lease, text, query, dates)
         except BaseException:
             self._release(lease)
             raise
@@ -178,12 +182,17 @@ class Queries:
             self._pinned = lease.database if self._settings.keeps_version else None
         sql = for_duckdb(sql, lease.database.catalog) if sql else sql
         query = lease.database.guard.check(self._syntax, sql := dialect.respelled(sql))
-        return "" if dialect.adapt(query, self._syntax, lease.database.catalog, self._backend) else sql, query
+        changed = dialect.adapt(query, self._syntax, lease.database.catalog, self._backend)
+        if self._settings.is_foreign_server:
+            type_of = partial(self._type_of, lease, [None] * lexer.parameter_count(sql), grouped=True)
+            changed |= pushdown.adapt(query, self._syntax, type_of)
+        return "" if changed else sql, query
 
     def _with_cache(self, lease: Lease, sql: str, query: Node, values: Sequence[Any], compute: bool) -> str:
         """The text to run. Whatever was written anew is guarded anew."""
         database, store = lease.database, partial(self._stored, lease, compute)
         path = database.schemas(self._settings.schemas)
+        sql = "" if names.adapt_sources(query, values, self._syntax, database.catalog) else sql
         if (database.cache.limit and database.calls.replace(query, values, path, self._syntax, store)) or not sql:
             database.guard.check(self._syntax, sql := self._syntax.text(query))
         return sql
@@ -208,9 +217,14 @@ class Queries:
         sql = self._with_cache(lease, sql, query, values, compute=False)
         return [row[:2] for row in lease.cursor.execute(f"DESCRIBE {sql}", used(query, values)).fetchall()]
 
-    def _type_of(self, lease: Lease, values: list[Any], part: Node, scope: Scope, select: Node | None) -> str | None:
+    def _type_of(
+        self, lease: Lease, values: list[Any], part: Node, scope: Scope, select: Node | None, grouped: bool = False
+    ) -> str | None:
+        """If `grouped` by its own columns, an expression may mix them with aggregates."""
         probe = self._syntax.parse("SELECT 1")
         probe |= {"select_list": [part | {"alias": ""}], "from_table": (select or probe)["from_table"]}
+        if grouped and (columns := [node for node in walk(part) if node.get("class") == "COLUMN_REF"]):
+            probe |= {"group_expressions": columns, "group_sets": [list(range(len(columns)))]}
         with suppress(Refusal, duckdb.BinderException, duckdb.CatalogException, duckdb.InvalidInputException):
             return self._described(lease, "", deepcopy(self._syntax.within(probe, scope)), values)[0][1]
         return None

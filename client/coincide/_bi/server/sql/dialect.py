@@ -47,6 +47,16 @@ def respelled(sql: str) -> str:
     return sql
 
 
+def heading(name: str, query: Node) -> str:
+    """A column's name for the client. Within the query it keeps DuckDB's, where `count` could hide another column."""
+    if name != "count_star()":
+        return name
+    while "select_list" not in query and (first := query.get("left") or next(iter(query.get("children", ())), None)):
+        query = first
+    is_own = any(function_of(output) == "count_star" and not output["alias"] for output in query.get("select_list", ()))
+    return "count" if is_own else name
+
+
 def adapt(query: Node, syntax: Syntax, catalog: Catalog, backend: Backend) -> bool:
     """Change a tree in place, and tell whether anything changed."""
     changed = False

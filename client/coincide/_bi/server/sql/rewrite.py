@@ -11,6 +11,7 @@ from coincide._bi.server.catalog.functions import FUNCTIONS
 from coincide._bi.server.catalog.tables import CLASS_OIDS, EMPTY, TABLES, VIEWS
 from coincide._bi.server.errors import Refusal
 from coincide._bi.server.lexer import tokens, unquoted
+from coincide._bi.server.sql.names import without_database
 from coincide._engines.translation.scalars import Node
 
 logging.getLogger("sqlglot").setLevel(logging.ERROR)
@@ -31,22 +32,17 @@ _FROM_ZERO = {"indkey", "indoption", "indclass"}
 
 
 def for_duckdb(sql: str, catalog: Catalog) -> str:
-    found = list(tokens(sql))
+    found = list(tokens(sql := without_database(sql, catalog)))
     words = {unquoted(token[0]) for token in found if token[0][0] != "'"}
     if found[0][0].lower() in ("select", "with", "(", "from", "table", "values") and words & _MARKS:
         return _translate(_parsed(sql))
-    if catalog.main == "public":
-        # DuckDB has no database.public.table, and nothing can be added to the file to make one.
-        names = [unquoted(token[0]) if token[0][0] != "'" else "" for token in found]
-        for i in reversed(range(len(found) - 3)):
-            if names[i + 1 : i + 4] == [".", "public", "."] and names[i].lower() == catalog.database.lower():
-                sql = sql[: found[i].start()] + sql[found[i + 2].start() :]
     return sql
 
 
 def _parsed(sql: str) -> Node:
     sql = _NOISE.sub(lambda found: found[1] or found[2] or "", re.sub(r"(?i)^table\b", "SELECT * FROM", sql))
     sql = re.sub(r"(?i)(::|\bAS )\s*oid\s*\[\]", r"\1BIGINT[]", sql)  # which sqlglot takes for a subscript
+    sql = re.sub(r"(?i)(argtypes)::regtype\[\]", r"\1", sql)  # so too this, and no function lists its types
     sql = _ALIAS.sub(lambda found: found[1] or f'AS "{found[2].lower()}"', sql)
     try:
         tree = sqlglot.parse_one(sql, dialect="postgres")

@@ -82,6 +82,11 @@ class Settings:
         return self.status != b"I" and self.values["transaction_isolation"] in _LEVELS[2:]
 
     @property
+    def is_foreign_server(self) -> bool:
+        """Whether the client is postgres_fdw. It always makes these settings, while its name can be changed."""
+        return (self.values["search_path"], self.values["extra_float_digits"]) == ("pg_catalog", "3")
+
+    @property
     def timeout(self) -> float:
         """The client's own limit on a query's seconds."""
         found = _DURATION.fullmatch(self.values["statement_timeout"])

@@ -95,12 +95,14 @@ class Wire:
         self.write(kind + struct.pack("!i", len(body) + 4) + body)
 
     def send_error(self, error: Refusal) -> None:
-        fields = {"S": error.severity, "V": error.severity, "C": error.state, "M": error.message[:8000]}
-        self.send(b"E", b"".join(string(code + text) for code, text in fields.items()) + b"\0")
+        self._report(b"E", error.severity, error.state, error.message)
 
     def send_notice(self, message: str) -> None:
-        fields = {"S": "NOTICE", "V": "NOTICE", "C": "00000", "M": message[:8000]}
-        self.send(b"N", b"".join(string(code + text) for code, text in fields.items()) + b"\0")
+        self._report(b"N", "NOTICE", "00000", message)
+
+    def _report(self, kind: bytes, severity: str, state: str, message: str) -> None:
+        fields = {"S": severity, "V": severity, "C": state, "M": message[:8000]}
+        self.send(kind, b"".join(string(code + text) for code, text in fields.items()) + b"\0")
 
     def write(self, data: bytes | memoryview) -> None:
         self._pending += data
