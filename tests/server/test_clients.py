@@ -43,7 +43,7 @@ def test_sqlalchemy(server):
         inspector = sa.inspect(con)
         assert {"archive", "public"} <= set(inspector.get_schema_names())
         assert sorted(inspector.get_table_names()) == ["orders", "products"]
-        assert sorted(inspector.get_view_names("public")) == ["pairs", "similarity"]
+        assert sorted(inspector.get_view_names("public")) == ["coincide_status", "pairs", "similarity"]
         assert inspector.get_foreign_table_names() == []
         columns = [(c["name"], str(c["type"]), c["nullable"]) for c in inspector.get_columns("products")]
         assert columns[1:] == [("name", "TEXT", False), ("price", "NUMERIC(8, 2)", True), ("added", "DATE", True)]
