@@ -20,7 +20,8 @@ WTF_CSRF_ENABLED = TALISMAN_ENABLED = RATELIMIT_ENABLED = PREVENT_UNSAFE_DB_CONN
 SQLLAB_TIMEOUT = 120
 FEATURE_FLAGS = {{"ENABLE_TEMPLATE_PROCESSING": True}}
 LOGO = {{"brandLogoUrl": "/static/assets/images/superset-logo-horiz.png", "brandLogoHeight": "24px"}}
-THEME_DEFAULT, THEME_DARK = {{"token": {{"fontUrls": [], "brandLogoMargin": "18px 0", **LOGO}}}}, None
+LOGO |= {{"brandLogoMargin": "14px 0", "brandLogoHref": "/"}}
+THEME_DEFAULT, THEME_DARK = {{"token": {{"fontUrls": [], **LOGO}}}}, None
 """
 
 
