@@ -14,7 +14,15 @@ def test_grafana(client):
         ELSE quote_ident(table_schema) || '.' || quote_ident(table_name) END AS "table"
         FROM information_schema.tables ORDER BY CASE WHEN {ON_PATH} THEN 0 ELSE 1 END, 1"""
     names = [name for (name,) in client.execute(tables)]
-    assert names == ["orders", "pairs", "products", "similarity", 'archive."Old Stock"', "archive.kinds"]
+    assert names == [
+        "coincide_status",
+        "orders",
+        "pairs",
+        "products",
+        "similarity",
+        'archive."Old Stock"',
+        "archive.kinds",
+    ]
     for name in names:
         columns = f"""SELECT quote_ident(column_name) AS "column", data_type AS "type" FROM information_schema.columns
             WHERE CASE WHEN array_length(parse_ident('{name}'), 1) = 2
