@@ -32,6 +32,7 @@ FORMS = {
     ),
     "Qualtrics": (QUALTRICS, SPELLED),
     "Qualtrics, numbers": (QUALTRICS, np.where(TICKS, "1", "-99").tolist()),
+    "Qualtrics, zeros": (QUALTRICS, np.where(TICKS, OPTIONS, "0").tolist()),
     "brackets": ([["id", *(f"{ASKED} [{option}]" for option in OPTIONS)]], ONES),
 }
 
@@ -64,6 +65,58 @@ def test_who_ticked_nothing_chose_none_unless_told():
     with pytest.warns(coincide.CoincideWarning, match=r"ticked nothing \(1\) are taken to have chosen none"):
         assert coincide.baskets(poll).counts().fetchall() == [("Q:a", "Q:b", 1, 2, 2, 4)]
     assert coincide.baskets(poll, na=[""]).counts().fetchall() == [("Q:a", "Q:b", 1, 2, 2, 3)]
+
+
+def items(data, **options):
+    return {item: (count, n) for item, count, n, *_ in coincide.baskets(data, **options).items().fetchall()}
+
+
+def test_who_was_not_asked_is_left_out_where_unticked_has_a_word():
+    yes, no = "Selected", "Not selected"
+    poll = pd.DataFrame({"Q: a": [yes, yes, no, None], "Q: b": [yes, no, no, None]})
+    assert items(poll, shape="survey") == {"Q:a": (2, 3), "Q:b": (1, 3)}
+
+
+def test_neighbours_with_one_answer_each_stay_questions():
+    poll = pd.DataFrame({"Consent": ["I agree", "I agree", None], "Smoker": ["Yes", None, None]})
+    with pytest.warns(coincide.CoincideWarning, match="Only one answer"):
+        assert items(poll, shape="survey") == {"Consent:I agree": (2, 2), "Smoker:Yes": (1, 1)}
+
+
+def test_numbered_neighbours_are_one_question():
+    poll = pd.DataFrame({"mode1": ["Bus", "Bus", None], "mode2": ["Tram", None, None]})
+    assert items(poll, shape="survey") == {"mode1:Bus": (2, 3), "mode1:Tram": (1, 3)}
+
+
+def test_an_option_that_all_ticked_stays_with_its_question():
+    assert items(pd.DataFrame({"Q - Bus": "Bus", "Q - Tram": ["Tram", None]})) == {"Q:Bus": (2, 2), "Q:Tram": (1, 2)}
+
+
+def test_two_questions_side_by_side(tmp_path):
+    head = "Respondent ID,Travel,,Fruit,\n,Bus,Tram,Fig,Pear\n"
+    (path := tmp_path / "poll.csv").write_text(head + "11,1,2,,2\n15,1,,1,\n19,,,1,2\n")
+    counts = {"Travel:Bus": (2, 3), "Travel:Tram": (1, 3), "Fruit:Fig": (2, 3), "Fruit:Pear": (2, 3)}
+    assert items(path, shape="survey") == counts
+    assert items(path, shape="matrix") == {name.partition(":")[2]: count for name, count in counts.items()}
+
+
+def test_addresses_are_no_answers():
+    poll = pd.DataFrame({"Email Address": ["a@example.org", "b@example.org", None], "q": ["up", "down", "up"]})
+    assert items(poll, shape="survey") == {"q:up": (2, 3), "q:down": (1, 3)}
+
+
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        [["Portland, Oregon"], ["Portland, Maine"], ["Salem, Oregon"], ["Washington, DC"], ["Seattle, Washington"]],
+        [["Bus"], ["Tram"], ["Bus", "Tram"], ["Bus", "Car, as a driver"], ["Car, as a driver", "Car, as a guest"]],
+        [["Bus", "Tram"], ["Tram", "Bike"], ["Bus", "Bike"]],
+        [["Bus"], ["Tram"], ["Bus", "Tram"], ["Bus", "skates"], ["Red, White"], ["Bus", "Red, White"]],
+    ],
+)
+def test_commas_within_options_and_between_them(chosen):
+    found = items(pd.DataFrame({"q": [", ".join(own) for own in chosen]}), shape="survey")
+    assert {item: count for item, (count, _) in found.items()} == Counter(f"q:{o}" for own in chosen for o in own)
 
 
 def test_an_answer_with_a_comma_stays_whole():

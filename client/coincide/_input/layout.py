@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from shlex import quote
 from typing import Any
 
 from coincide._base.errors import CoincideError, unknown
@@ -77,11 +78,24 @@ class Layout:
     def with_defaults(self, implied: Mapping[str, Any]) -> "Layout":
         """With what a format implies where nothing is given, unless the two do not go together."""
         given = {name: value for name, value in vars(self).items() if value is not None}
+        if self.shape or self.id or self.fields:  # whoever describes the table has rows as baskets, as in any other
+            implied = {**implied, "transpose": None}
+        elif implied.get("shape") == "long":
+            self._refuse_matrix_options(implied["basket"][0], implied["item"])
         try:
             (both := Layout.of({**implied, **given})).possible_shapes()
         except CoincideError:
             return self
         return both
+
+    def _refuse_matrix_options(self, basket: str, item: str) -> None:
+        why = "is for a matrix, and this format is read as a row for each item of a basket."
+        if self.threshold is not None:
+            raise CoincideError(
+                f'--threshold {why} Give --derive "present = quantity > {self.threshold}", with its column of amounts.'
+            )
+        if self.transpose:
+            raise CoincideError(f"--transpose {why} Give --basket {quote(item)} --item {quote(basket)}.")
 
     def possible_shapes(self) -> list[str]:
         """The shapes that take every option given."""

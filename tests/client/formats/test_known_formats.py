@@ -311,3 +311,23 @@ def test_a_class_among_the_flags_is_a_group(save):
     path = save(head + "t,low,t\nt,high,t\n?,high,t\n")
     assert counts(path) == {("ant", "bee"): (2, 2, 3, 3)}
     assert set(coincide.baskets(path, per="total").counts().df()["n"]) == {1, 2}
+
+
+@pytest.mark.parametrize("options", [{"shape": "matrix"}, {"id": "Gene"}, {"fields": "s*"}])
+def test_options_mean_the_same_in_an_rtab_as_in_any_matrix(save, options):
+    path = save(WRITERS["Roary or Panaroo (Rtab)"](BASKETS))
+    assert counts(path, **options)["s0", "s1"] == (2, 2, 3, 4)
+    assert counts(path, **options, transpose=True) == expected(BASKETS)
+
+
+def test_counts_of_genes_are_no_rtab(save):
+    assert Source(save(WRITERS["Roary or Panaroo (Rtab)"](BASKETS) + "eel\t1\t7\t0\t1\t1\n")).format == "text"
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [({"threshold": 2}, "present = quantity > 2"), ({"transpose": True}, "--basket observation --item sample")],
+)
+def test_a_matrix_option_on_a_long_format_names_its_stand_in(save, options, remedy):
+    with pytest.raises(CoincideError, match=remedy):
+        counts(save(biom(BASKETS)), **options)

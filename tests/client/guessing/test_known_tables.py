@@ -128,3 +128,10 @@ def test_any_table_gives_a_result_or_a_clear_error(tmp_path, data, names, option
         assert error.sql is None or "Binder" not in str(error), error
     else:
         assert all(0 < n_ab <= min(n_a, n_b) <= n <= len(rows) + 1 for *_, n_ab, n_a, n_b, n in found)
+
+
+def test_weather_with_zeros_is_measurements():
+    weather = pd.DataFrame({"rain": [0, 0, 1.5] * 10, "low": [0, -1.5, 2.1, -0.3, -4.2] * 6})
+    weather["high"] = [5.5 + day * 0.7 for day in range(30)]
+    with pytest.raises(coincide.CoincideError, match="measurements"):
+        coincide.baskets(weather).items()

@@ -4,7 +4,19 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
-from coincide._input.formats.common import File, Format, Parsed, Row, delimited, even, find_header, leading, span, split
+from coincide._input.formats.common import (
+    NUMBER,
+    File,
+    Format,
+    Parsed,
+    Row,
+    delimited,
+    even,
+    find_header,
+    leading,
+    span,
+    split,
+)
 
 # Panaroo writes the first three of these, and Roary all. The strains follow.
 _ABOUT_GENES = (
@@ -36,9 +48,11 @@ def _fits_rtab(names: Row) -> bool:
 
 def _is_rtab(head: list[str]) -> bool:
     """Its header says little, so the first rows must be just as the two programs write them."""
-    header, *rows = (split(line.rstrip(), "\t") for line in head[:4])
-    is_plain = all(len(row) == len(header) and set(row[1:]) <= _MARKS for row in rows)
-    return header[0] == "Gene" and len(header) > 2 and bool(rows) and is_plain
+    header, *rows = (split(line.rstrip(), "\t") for line in head)
+    if header[0] != "Gene" or len(header) < 3 or not rows:
+        return False
+    has_amounts = any(NUMBER.fullmatch(cell) for row in rows for cell in set(row[1:]) - _MARKS)
+    return not has_amounts and all(len(row) == len(header) and set(row[1:]) <= _MARKS for row in rows[:3])
 
 
 def _parse(fits: Callable[[Row], bool], file: File) -> Parsed:
@@ -56,15 +70,15 @@ def _parse(fits: Callable[[Row], bool], file: File) -> Parsed:
             if fits is _fits_csv:  # the ids of the strain's copies of the gene, or a table that was made 0 and 1
                 cells[first:] = ["0" if cell in ("", "0", "0.0", "NA") else "1" for cell in cells[first:]]
             elif not set(cells[first:]) <= _MARKS:
-                raise file.damaged(number, "has a cell that is neither 0 nor 1")
+                raise file.damaged(number, "has a cell that is neither 0 nor 1", "If it is no Rtab, give --delimiter")
             yield cells
 
     return Parsed(
         header,
         rows,
         {"shape": "matrix", "id": header[0], "fields": span(header[first:]), "transpose": True},
-        f"its {len(header) - first:,} strains are the baskets, and genes the items. To read it as a plain table, give "
-        "--delimiter.",
+        f"its {len(header) - first:,} columns of strains are the baskets, and genes the items. With --shape, --id or "
+        "--fields the genes are the baskets, unless you add --transpose. --delimiter reads it as a plain table.",
     )
 
 

@@ -30,6 +30,11 @@ def is_measured(column: Column) -> bool:
     return column.are_marks and is_filled and len(numbers) >= MOST_ANSWERS and 0 not in numbers
 
 
+def is_signed(column: Column) -> bool:
+    """Fractions below 0, as temperatures have and no abundance does."""
+    return column.are_marks and sum(bool(re.fullmatch(r"-\d*[.,]\d*[1-9]0*", text)) for text in column.distinct) > 2
+
+
 def is_group(first: Column, rest: Sequence[Column]) -> bool:
     """Whether a leading column sorts the rows into a few kinds. An id repeats too, where a row is one line."""
     if not first.filled or len(first.distinct) > len(first.filled) / 3:
@@ -74,8 +79,10 @@ def _parts(sample: Sample) -> tuple[str | None, list[Column]]:
 
 
 def are_measurements(sample: Sample) -> bool:
-    """Whether a table that looks like a matrix has only measurements, with a few gaps."""
+    """Whether a table that looks like a matrix has only measurements with a few gaps, or mostly, with signed ones."""
     cells = _parts(sample)[1]
+    if any(map(is_signed, cells)):
+        return sum(is_signed(column) or is_measured(column) for column in cells) > len(cells) / 2
     return bool(cells) and all(map(is_measured, cells)) and any(column.numbers is None for column in cells)
 
 

@@ -25,7 +25,8 @@ _WHOLE = {
     "step": "t|time|step|year|day|week|month|hour",
     "survey tool's own": "(start|end|recorded)date|status|ipaddress|progress|durationinseconds|finished|responseid|"
     "recipient\\w+|externalreference|location(latitude|longitude)|distributionchannel|userlanguage|collectorid|"
-    "emailaddress|customdata\\d*",
+    "emailaddress|customdata\\d*|respondentid",
+    "contact": "(your|recipient)?email(address)?|ipaddress",
 }
 # Its words, with a space before and after each.
 _AMONG = {

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import pairwise
+from string import digits
 from typing import NamedTuple
 
 from coincide._input.guessing.columns import Column, is_mark
@@ -19,7 +21,8 @@ _UNTICKED = {
     "not marked",
 }
 _BEFORE_OPTION = re.compile(r"(?s)(.*)(?: - |: | \[|\? |/|_|\.)")
-_UNNAMED = re.compile(r"column\d+|Unnamed: \d+")  # SurveyMonkey names a question over its first option only
+UNNAMED = re.compile(r"column\d+|Unnamed: \d+")  # SurveyMonkey names a question over its first option only
+MOVING = 1 / 3  # the share of parts that come both first and later, if they are options. Of towns and states, few do
 
 
 class Option(NamedTuple):
@@ -29,15 +32,27 @@ class Option(NamedTuple):
     is_spelled_out: bool  # whether that cell repeats the option, as no matrix does
 
 
-def _tick(column: Column) -> str | None:
-    """The one thing that a column says, if others leave it blank or say that it is not ticked."""
-    said = [value for value in column.distinct if value.lower() not in _UNTICKED]
-    return said[0] if len(said) == 1 and (len(column.filled) < len(column.values) or len(column.distinct) > 1) else None
+def _is_mere_tick(cell: str) -> bool:
+    return (is_mark(cell) and cell.lower() != "none") or cell.lower() in _TICKS
+
+
+def _spells_out(column: Column, label: str, cell: str) -> bool:
+    """Whether a header ends in what the cells say, as "Travel - Bus" does."""
+    return not _is_mere_tick(cell) and any(name.removesuffix("]").endswith(cell) for name in (column.name, label))
+
+
+def _tick(column: Column, label: str) -> str | None:
+    """The one thing that a column says, if its header says so too, or others leave it blank or unticked."""
+    said = {value for value in column.distinct if value.lower() not in _UNTICKED}
+    if len(words := said - {"0"}) == 1 and _spells_out(column, label, min(words)):
+        return min(words)
+    is_left_by_some = len(column.filled) < len(column.values) or len(column.distinct) > 1
+    return min(said) if len(said) == 1 and is_left_by_some else None
 
 
 def _split(column: Column, label: str, tick: str) -> tuple[str | None, str]:
     """The question, if the header holds it, and the option."""
-    is_mere_tick = (is_mark(tick) and tick.lower() != "none") or tick.lower() in _TICKS
+    is_mere_tick = _is_mere_tick(tick)
     for header in (column.name, label):
         if not is_mere_tick and (found := re.fullmatch(rf"(?s)(.*?\w.*?)[ \-:\[/_.]+{re.escape(tick)}\]?", header)):
             return found[1], tick
@@ -48,21 +63,39 @@ def _split(column: Column, label: str, tick: str) -> tuple[str | None, str]:
     return None, (label or column.name) if is_mere_tick else tick
 
 
+def _question(column: Column, label: str, option: str, asked: str | None, above: str | None) -> str:
+    """`asked` is what the header holds of it, and `above` the question of the column before."""
+    if UNNAMED.fullmatch(column.name):
+        return above or column.name
+    if label == option and "?" in column.name:
+        return column.name
+    if asked is not None:
+        return asked
+    if above and _is_numbered_like(column.name, above):
+        return above
+    return _stem(column.name) if column.name != option else "Chosen"
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"(?<=\d)[a-z]$", "", name)
+
+
+def _is_numbered_like(name: str, other: str) -> bool:
+    """As q1b is like q1, and mode2 like mode1."""
+    return _stem(name) == other or name.rstrip(digits) == other.rstrip(digits)
+
+
 def option_groups(columns: Sequence[Column], labels: Mapping[str, str]) -> dict[str, list[Option]]:
-    """Each question whose options have a column each. Neighbours without a question of their own share one."""
+    """Each question whose options have a column each. A group of one may be any question with a single answer."""
     groups: dict[str, list[Option]] = defaultdict(list)
     above: str | None = None
     for column in columns:
-        if (tick := _tick(column)) is None:
+        label = labels.get(column.name, "")
+        if (tick := _tick(column, label)) is None:
             above = above if not column.filled else None
             continue
-        label = labels.get(column.name, "")
-        question, name = _split(column, label, tick)
-        if label == name and not _UNNAMED.fullmatch(column.name) and "?" in column.name:
-            question = column.name
-        elif _UNNAMED.fullmatch(column.name) or question is None:
-            question = above or (re.sub(r"(?<=\d)[a-z]$", "", column.name) if column.name != name else "Chosen")
-        above = question.removesuffix(" - Selected Choice").strip(" -:")
+        asked, name = _split(column, label, tick)
+        above = _question(column, label, name, asked, above).removesuffix(" - Selected Choice").strip(" -:")
         groups[above].append(Option(column.name, name, tick, name == tick and name in f"{column.name} {label}"))
     return dict(groups)
 
@@ -71,6 +104,7 @@ def chosen_options(cells: Collection[str]) -> dict[str, list[str]] | None:
     """The options in each of a question's distinct cells, if some cells are plainly several others joined."""
     for mark in ";|,":
         split = {cell: list(_parts(cell, mark)) for cell in cells}
+        split = _with_clauses(split) if mark == "," else split
         split = {cell: list(_rejoined(parts, split, mark)) for cell, parts in split.items()}
         alone = {parts[0] for parts in split.values() if len(parts) == 1}
         several = [parts for parts in split.values() if len(parts) > 1]
@@ -86,7 +120,20 @@ def _are_joined(several: list[list[str]], alone: set[str]) -> bool:
     for parts in several:
         for place, part in enumerate(parts):
             places[part].add(min(place, 1))
-    return any(set(parts) <= alone for parts in several) or any(len(own) > 1 for own in places.values())
+    moving = {part for part, own in places.items() if len(own) > 1}
+    return any(set(parts) <= alone for parts in several) or bool(moving & alone) or len(moving) >= MOVING * len(places)
+
+
+def _with_clauses(split: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """In "Car, as a driver", a part with a capital always goes on in small letters, with words that open no cell."""
+    first = {part for parts in split.values() for part in parts[:1]}
+    steps = {step for parts in split.values() for step in pairwise([*parts, ""])}
+    whole = {part for part, after in steps if not part[0].isupper() or not after[:1].islower() or after in first}
+    joined: dict[str, list[str]] = {cell: parts[:1] for cell, parts in split.items()}
+    for cell, parts in split.items():
+        for before, part in pairwise(parts):
+            joined[cell].append(part if before in whole else f"{joined[cell].pop()}, {part}")
+    return joined
 
 
 def _parts(cell: str, mark: str) -> Iterator[str]:

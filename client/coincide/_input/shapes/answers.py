@@ -29,7 +29,7 @@ class Answers:
         self._source, self._layout = source, layout
         self.cells: dict[str, Cells] = {}
         self.several: list[str] = []  # the questions whose answers do not exclude each other
-        groups = {} if layout.blank is not None or layout.answers else option_groups(columns, source.labels)
+        groups = {} if layout.blank is not None or layout.answers else self._groups(columns)
         asked = {option.column: question for question, group in groups.items() for option in group}
         bins, by_name = self._bins(columns), {column.name: column for column in columns}
         for column in columns:
@@ -39,16 +39,31 @@ class Answers:
                 is_taken = question.lower() in {labels[name].lower() for name in by_name if name not in asked}
                 self._merge(f"{question} (options)" if is_taken else question, groups[question], by_name)
 
+    def _groups(self, columns: Sequence[Column]) -> dict[str, list[Option]]:
+        """A column that stands alone is a question like any other."""
+        groups = option_groups(columns, self._source.labels)
+        alone = {group[0].column for group in groups.values() if len(group) == 1}
+        if unsure := [c.name for c in columns if c.name in alone and len(c.distinct) == 1 and None in c.values]:
+            warn(
+                f"Only one answer is given to {some(unsure)}, and a blank is not observed. --blank makes it an answer."
+            )
+        return {question: group for question, group in groups.items() if len(group) > 1}
+
     def _merge(self, question: str, options: Sequence[Option], columns: Mapping[str, Column]) -> None:
-        rows = zip(*(columns[option.column].values for option in options), strict=True)
+        rows = [*zip(*(columns[option.column].values for option in options), strict=True)]
         ticked = [[o.name for o, cell in zip(options, row, strict=True) if cell == o.tick] for row in rows]
-        have_skipped = "" in (self._source.options.get("na") or ())
-        self.cells[question] = [BETWEEN.join(names) or (None if have_skipped else NOTHING) for names in ticked]
+        says_unticked = any(len(columns[option.column].distinct) > 1 for option in options)
+        have_skipped = says_unticked or "" in (self._source.options.get("na") or ())
+        self.cells[question] = [
+            BETWEEN.join(names) or (None if have_skipped and not any(row) else NOTHING)
+            for names, row in zip(ticked, rows, strict=True)
+        ]
         self.several.append(question)
         taken = "have skipped it" if have_skipped else "have chosen none. If they skipped it, give --na ''"
+        who = "left all of them blank" if says_unticked else "ticked nothing"
         warn(
             f"{counted(len(options), 'column')} hold the options of {question!r}, so a blank there is not chosen. "
-            f"Those who ticked nothing ({ticked.count([]):,}) are taken to {taken}"
+            f"Those who {who} ({sum(not any(row) for row in rows):,}) are taken to {taken}"
         )
 
     def _recoded(self, column: Column, label: str, bins: str | None) -> Cells:

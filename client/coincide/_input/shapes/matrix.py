@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from coincide._base.errors import CoincideError, counted, some, warn
 from coincide._base.roles import Roles, role_columns
 from coincide._base.sql import identifier, literal
 from coincide._input.guessing.names import is_called
+from coincide._input.guessing.options import UNNAMED
 from coincide._input.layout import Layout
 from coincide._input.lines import Lines
 from coincide._input.shapes.common import item_columns, labelled, row_roles, typed
@@ -40,6 +42,8 @@ def read_matrix(source: Source, layout: Layout, roles: Roles) -> Lines:
         return Lines(_array(source, layout, above), {**ends, **quantity})
 
     key, fields = layout.id and source.column(layout.id), item_columns(source, layout, roles)
+    if any(UNNAMED.fullmatch(name) and name in source.labels for name in fields):  # the second header row names them
+        layout = replace(layout, labels=True)
     cells = read_cells(source, fields, dict.fromkeys(filter(None, [key, *role_columns(roles)])))
     left_out = _no_items(source, cells, fields, are_named=bool(layout.fields) and layout.fields != ["*"])
     columns = np.array([name not in left_out for name in fields])

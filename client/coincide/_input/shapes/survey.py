@@ -70,7 +70,8 @@ def _no_questions(columns: Sequence[Column]) -> dict[str, str]:
     found = dict.fromkeys(own if len(own) > 2 else (), "being the survey tool's own")
     for column in columns:
         names_rows = column.is_unique and (column.are_dates or column.counts_up(5) or column.is_called("row"))
-        if len(column.values) > 2 and names_rows:
+        is_address = column.is_called("contact") and any("@" in cell or "." in cell for cell in column.distinct)
+        if is_address or (len(column.values) > 2 and names_rows):
             found.setdefault(column.name, "naming or dating the rows")
     if len(columns) > 1 and columns[-1].is_called("margin") and columns[-1].numbers:
         found[columns[-1].name] = "holding totals"
