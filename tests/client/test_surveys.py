@@ -92,6 +92,11 @@ def test_an_option_that_all_ticked_stays_with_its_question():
     assert items(pd.DataFrame({"Q - Bus": "Bus", "Q - Tram": ["Tram", None]})) == {"Q:Bus": (2, 2), "Q:Tram": (1, 2)}
 
 
+def test_a_header_in_capitals_still_repeats_its_option():
+    poll = pd.DataFrame({"Q - BUS": ["Bus", "Bus", None], "Q - TRAM": ["Tram", None, None]})
+    assert items(poll) == {"Q:Bus": (2, 3), "Q:Tram": (1, 3)}
+
+
 def test_two_questions_side_by_side(tmp_path):
     head = "Respondent ID,Travel,,Fruit,\n,Bus,Tram,Fig,Pear\n"
     (path := tmp_path / "poll.csv").write_text(head + "11,1,2,,2\n15,1,,1,\n19,,,1,2\n")

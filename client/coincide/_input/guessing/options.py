@@ -38,7 +38,8 @@ def _is_mere_tick(cell: str) -> bool:
 
 def _spells_out(column: Column, label: str, cell: str) -> bool:
     """Whether a header ends in what the cells say, as "Travel - Bus" does."""
-    return not _is_mere_tick(cell) and any(name.removesuffix("]").endswith(cell) for name in (column.name, label))
+    headers = (header.lower().removesuffix("]") for header in (column.name, label))
+    return not _is_mere_tick(cell) and any(header.endswith(cell.lower()) for header in headers)
 
 
 def _tick(column: Column, label: str) -> str | None:
@@ -54,7 +55,7 @@ def _split(column: Column, label: str, tick: str) -> tuple[str | None, str]:
     """The question, if the header holds it, and the option."""
     is_mere_tick = _is_mere_tick(tick)
     for header in (column.name, label):
-        if not is_mere_tick and (found := re.fullmatch(rf"(?s)(.*?\w.*?)[ \-:\[/_.]+{re.escape(tick)}\]?", header)):
+        if not is_mere_tick and (found := re.fullmatch(rf"(?si)(.*?\w.*?)[ \-:\[/_.]+{re.escape(tick)}\]?", header)):
             return found[1], tick
     for header in (label, column.name):
         if found := _BEFORE_OPTION.match(header):
@@ -96,7 +97,8 @@ def option_groups(columns: Sequence[Column], labels: Mapping[str, str]) -> dict[
             continue
         asked, name = _split(column, label, tick)
         above = _question(column, label, name, asked, above).removesuffix(" - Selected Choice").strip(" -:")
-        groups[above].append(Option(column.name, name, tick, name == tick and name in f"{column.name} {label}"))
+        is_spelled_out = name == tick and name.lower() in f"{column.name} {label}".lower()
+        groups[above].append(Option(column.name, name, tick, is_spelled_out))
     return dict(groups)
 
 
