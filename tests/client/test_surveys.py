@@ -9,6 +9,7 @@ import pyreadstat
 import pytest
 
 import coincide
+from coincide._input.shapes.survey import RIVALS
 
 pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 OPTIONS, ASKED = ["Bus", "Tram", "None", "Bike (own, or hired)"], "How do you travel?"
@@ -152,3 +153,19 @@ def test_bins(bins, classes):
 def test_bad_bins(bins, message):
     with pytest.raises(coincide.CoincideError, match=message):
         coincide.baskets(pd.DataFrame({"age": [1, 2], "sex": ["f", "m"]}), bins=bins).items()
+
+
+def test_options_may_pair_where_rival_answers_may_not():
+    poll = pd.DataFrame({"Q - a": ["a", "a", None], "Q - b": ["b", None, "b"], "sex": ["f", "m", "m"]})
+    pairs = {row[:2] for row in coincide.baskets(poll, across=RIVALS).counts(min_count=0).fetchall()}
+    assert ("Q:a", "Q:b") in pairs and ("sex:f", "sex:m") not in pairs
+
+
+def test_a_column_named_as_the_question_is_kept_beside_its_options():
+    poll = pd.DataFrame({"Q": ["up", "down", "up"], "Q - a": ["a", "a", None], "Q - b": ["b", None, None]})
+    assert items(poll) == {"Q:up": (2, 3), "Q:down": (1, 3), "Q (options):a": (2, 3), "Q (options):b": (1, 3)}
+
+
+def test_an_option_that_nobody_ticked_does_not_end_its_question(tmp_path):
+    (path := tmp_path / "poll.csv").write_text("Respondent ID,Go?,,\n,Bus,Boat,Tram\n11,Bus,,Tram\n15,Bus,,\n19,,,\n")
+    assert items(path) == {"Go?:Bus": (2, 3), "Go?:Tram": (1, 3)}

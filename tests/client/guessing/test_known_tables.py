@@ -135,3 +135,8 @@ def test_weather_with_zeros_is_measurements():
     weather["high"] = [5.5 + day * 0.7 for day in range(30)]
     with pytest.raises(coincide.CoincideError, match="measurements"):
         coincide.baskets(weather).items()
+
+
+def test_a_few_sites_are_groups_although_site_could_name_the_rows():
+    plots = pd.DataFrame({"site": ["north"] * 6 + ["south"] * 6, "ash": [1, 1, 0] * 4, "elm": [1, 0, 0] * 4})
+    assert coincide.baskets(plots).counts().fetchall() == [("ash", "elm", 4, 8, 4, 12)]
