@@ -41,5 +41,6 @@ CREATE MACRO _coin_c_scores(lines, per, reps, seed) AS TABLE
     )
     SELECT g.grp, s.observed / g.pairs AS c_score, list_avg(s.shuffled) / g.pairs AS null_mean,
         list_stddev_samp(s.shuffled) / g.pairs AS null_sd, (c_score - null_mean) / nullif(null_sd, 0) AS ses,
-        CASE WHEN g.pairs > 0 THEN _coin_monte_carlo_p(s.as_high, reps) END AS p_value
+        CASE WHEN g.pairs > 0 THEN _coin_monte_carlo_p(s.as_high, reps) END AS p_value,
+        list_transform(s.shuffled, lambda score: score / g.pairs) AS shuffles
     FROM groups AS g JOIN sums AS s ON g.place = s.place;

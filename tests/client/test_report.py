@@ -28,33 +28,32 @@ def test_the_figures_are_those_of_the_analyses_and_its_command_and_sql_give_them
     together = whole.pairs(baseline="basket_size").filter("q_value <= 0.05").order("log10_p").df()
     assert f"<b>{len(together):,}</b> pairs go together" in page and "2,400 orders" in page
     best = together.iloc[0]
-    assert f"Together in {best['n_ab']} orders, where chance would give {best['expected']:.0f}." in section(
-        page, "together"
-    )
+    assert f", {best['n_ab']} (" in section(page, "together")
+    assert f"where chance would give {best['expected']:.0f}." in section(page, "together")
     assert all(name in section(page, "bundles") and name in section(page, "changes") for name in AWKWARD)
-    assert "against chance, where store is north" in section(page, "changes")
+    assert "where store is south than where store is north" in section(page, "changes")
     assert str(tmp_path) not in page and "</script><b>" not in page
 
     command, sql = map(html.unescape, re.findall(r"(?s)<pre>(.*?)</pre>", page))
     assert cli(*shlex.split(command)[1:]).code == 0
     assert section((tmp_path / "report.html").read_text(encoding="utf-8"), "together") == section(page, "together")
-    with coincide.connect(DataFile("my shop.csv", {"per": "store"}).prepare(tmp_path)) as con:
+    with coincide.connect(DataFile("my shop.csv", {"per": "store"}).prepare(tmp_path).database) as con:
         partners, bundles, changes = (con.sql(query).df() for query in sql.split(";")[:-1])
     assert len(partners) == len(whole.partners()) and sorted(AWKWARD) in map(list, bundles["items"])
-    assert f"<b>{(changes['q_value'] <= 0.05).sum()}</b> pairs changed" in page
+    assert f"<b>{(changes['q_value'] <= 0.05).sum()}</b> differences between groups" in page
 
 
 def test_shuffled_data_has_nothing_and_says_what_that_shows():
     report = coincide.baskets(pooled()).shuffled().report()
-    assert repr(report) == "0 pairs go together; 0 pairs stay apart; 0 bundles hold."
+    assert repr(report) == "0 pairs go together; 0 pairs stay apart; 0 bundles of three or more."
     assert "does not show that none are related" in section(report.to_html(), "nothing")
 
 
 def test_a_weighted_survey_pairs_only_across_questions():
-    poll = {"sex": ["f", "m"] * 150, "job": ["a", "b", "a", "b", "b", None] * 50, "w": [0.5, 1.5, 1.0] * 100}
+    poll = {"sex": ["f", "m"] * 150, "job": [*"ababb", None, *"bbabaa"] * 25, "w": [0.5, 1.5, 1.0] * 100}
     page = coincide.baskets(pd.DataFrame(poll), shape="survey", weight="w").report().to_html()
-    assert "300 respondents, weighted" in page and "weighted data" in section(page, "bundles")
-    pairs = re.findall(r"(\w+):\w +and +(\w+):", section(page, "together") + section(page, "apart"))
+    assert "300 respondents, weighted, with an effective sample size of 257" in page
+    pairs = re.findall(r"(\w+): \w +and +(\w+):", section(page, "together") + section(page, "apart"))
     assert pairs and all(first != second for first, second in pairs)
 
 
@@ -81,4 +80,4 @@ def test_a_finding_gives_the_counts_of_its_own_items():
     page = coincide.baskets(held).report(baseline="independence").to_html()
     who, what = re.search(r'id="together".*?<h3>(.*?)</h3><p>(.*?)</p>', page).groups()
     assert re.findall(r">(\w+)</a>", who) == ["rare", "common"]
-    assert "Together in 30 baskets" in what and "40 baskets" in what and "75%" in what
+    assert what.startswith("Of the 40 baskets with rare, 30 (75%) also have common")

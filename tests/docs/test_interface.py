@@ -2,6 +2,7 @@
 
 import dataclasses
 import runpy
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -100,3 +101,14 @@ def test_names_and_defaults_agree(name):
 
 def test_one_tables_affinity_has_the_macros_defaults():
     assert keyword_defaults(coincide.affinity).items() <= defaults("coin_affinity").items()
+
+
+def test_the_wheel_lists_every_folder_of_code():
+    root = Path(__file__).parents[2]
+    listed = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = [
+        file.parent.relative_to(root / top)
+        for top in ("client", "extension")
+        for file in (root / top).glob("coincide*/**/__init__.py")
+    ]
+    assert {".".join(folder.parts) for folder in found} == set(listed) - {"coincide_sql"}

@@ -41,6 +41,17 @@ def test_the_search_the_findings_and_the_map_follow_each_other(show, report):
     page.locator("#card h3", has_text="x3 in").wait_for()
 
 
+def test_the_picture_is_on_the_first_screen_and_the_findings_download_by_keyboard(show, report, shop):
+    page = show(report.to_html()).page
+    assert page.locator("iframe").bounding_box()["y"] < 200
+    page.locator("#download").focus()
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+    rows = parse_csv(download.value.path().read_text(encoding="utf-8-sig"))
+    assert len(rows) == len(shop.partners(top=10**6)) // 2
+    assert not any(row[end].startswith("=") for row in rows for end in ("item", "partner"))
+
+
 def test_a_report_works_in_a_notebook_and_fits_a_phone(show, report):
     framed = show(report._repr_html_().replace("720px", "4000px"), height=4100)
     assert len(framed.names()) == 51

@@ -13,7 +13,7 @@ from coincide._analyses.matrix import incidence
 from coincide._analyses.null_model import shuffle
 from coincide._analyses.pair_data import BasketData
 from coincide._analyses.pair_methods import PairMethods
-from coincide._analyses.report import report
+from coincide._analyses.reports.pairs import report
 from coincide._base.errors import CoincideError, noting, unknown
 from coincide._base.options import (
     CompareOptions,
@@ -75,7 +75,8 @@ class Baskets(PairMethods):
     def report(self, **options: Unpack[ReportOptions]) -> Report:
         """The main findings in plain words, with a search and a map, as one page to send on.
 
-        With `per`, it also says what changed between two `groups`, by default the largest.
+        Its `kind` is shop, sites or survey, and is taken from the data unless given. With `per`, it also says how
+        each group differs from the rest, or two `groups` from each other.
         """
         return report(self._data, options)
 
@@ -179,4 +180,5 @@ def open_baskets(data: Any, con: DuckDBPyConnection | None, options: Mapping[str
     with noting(notes):
         opened = BasketData(open_data(data, con, ragged=whole_lines, **reading), layout, given)
     opened.notes += notes
+    opened.opening_notes = notes
     return opened

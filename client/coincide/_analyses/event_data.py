@@ -23,7 +23,7 @@ _SECONDS = {"year": 31_556_952, "month": 2_629_746, "day": 86_400, "hour": 3_600
 _ROUNDS = {"month": _SECONDS["year"], "weekday": 7 * _SECONDS["day"], "hour": _SECONDS["day"]}
 
 
-class _Traits(NamedTuple):
+class Traits(NamedTuple):
     """What the notes need to know of a series. `step` is that of the grid that was found, in `unit`.
 
     `beat` is in seconds, or for numbers in their unit. A series has a row for each cycle that it follows, or else one.
@@ -92,10 +92,29 @@ class EventData:
         traits = step("_coin_event_analysis", wanted, "_coin_input", options=chosen)
         return f"(WITH _coin_input AS (FROM {self._table}) FROM {traits})"
 
+    def series(self, options: Mapping[str, Any]) -> list[Traits]:
+        return [Traits(*row) for row in self.engine.rows(f"SELECT {_TRAITS} FROM {self.traits(options, 'cycles')}")]
+
+    def occurrences(self) -> str:
+        """A query of each event's grp, series and time."""
+        series, time, event = (identifier(self.options.get(name, "")) for name in ("series", "time", "event"))
+        happened = f" AND _coin_is_present({event})" if "event" in self.options else ""
+        columns = (
+            f"{identifier(self.per) if self.per else 'NULL'}::VARCHAR AS grp, {series}::VARCHAR AS series, {time} "
+            "AS time"
+        )
+        return (
+            f"SELECT DISTINCT {columns} FROM {self._table} WHERE {series} IS NOT NULL AND {time} IS NOT NULL{happened}"
+        )
+
+    @property
+    def is_measured(self) -> bool:
+        return bool(self._traits)
+
     def doubt(self, options: Mapping[str, Any]) -> None:
         """Say which step the times showed, and when the test does not suit the data."""
         is_poisson = (options.get("test") or "poisson") == "poisson"
-        series = [_Traits(*row) for row in self.engine.rows(f"SELECT {_TRAITS} FROM {self.traits(options, 'cycles')}")]
+        series = self.series(options)
         if is_poisson or not self.options.keys() & {"event", "step"}:
             _note_step(series)
         _note_cycles(series, texts(options.get("season")) or [])
@@ -103,27 +122,31 @@ class EventData:
             _doubt_poisson(series)
 
 
-def _note_step(series: list[_Traits]) -> None:
+def _note_step(series: list[Traits]) -> None:
     found = sorted({(one.step, one.unit) for one in series if one.step})
     if found:
-        steps = " or ".join(dict.fromkeys(_in_words(*step) for step in found))
+        steps = " or ".join(dict.fromkeys(in_words(*step) for step in found))
         strays = sum({one.grp: one.strays or 0 for one in series}.values())
         moved = f" Times between its points ({strays:,}) count at the point before." if strays else ""
         warn(f"The times lie on a grid of {steps}, which is taken as the step.{moved} `step` gives another.")
     if beats := {one.beat: "real" if one.unit in ("whole", "real") else "seconds" for one in series if one.beat}:
         warn(
             f"Events of {some(sorted({one.name for one in series if one.beat}))} keep a beat of "
-            f"{' or '.join(_in_words(*beat) for beat in sorted(beats.items()))}. A pair that shares it is tested with "
+            f"{' or '.join(in_words(*beat) for beat in sorted(beats.items()))}. A pair that shares it is tested with "
             "it as the step, which is cautious. `step` gives another."
         )
 
 
-def _note_cycles(series: list[_Traits], allowed_for: list[str]) -> None:
+def seasonal(series: list[Traits], allowed_for: list[str]) -> list[Traits]:
+    """The series that follow a cycle which others of their group share."""
     sizes = Counter(grp for grp, _ in {(one.grp, one.name) for one in series})
     series = [one for one in series if (one.beat or 0) < _ROUNDS.get(one.cycle or "", 0)]  # a beat is allowed for
     following = Counter((one.grp, one.cycle) for one in series if one.cycle not in allowed_for)
-    shared = [one for one in series if following[one.grp, one.cycle] >= max(2, _LEAST_SHARING * sizes[one.grp])]
-    if shared:
+    return [one for one in series if following[one.grp, one.cycle] >= max(2, _LEAST_SHARING * sizes[one.grp])]
+
+
+def _note_cycles(series: list[Traits], allowed_for: list[str]) -> None:
+    if shared := seasonal(series, allowed_for):
         cycles = sorted({str(one.cycle) for one in shared})
         warn(
             f"Events of {some(sorted({one.name for one in shared}))} rise and fall with the "
@@ -132,7 +155,7 @@ def _note_cycles(series: list[_Traits], allowed_for: list[str]) -> None:
         )
 
 
-def _in_words(length: float, unit: str) -> str:
+def in_words(length: float, unit: str) -> str:
     if unit in ("whole", "real"):
         return f"{length:.12g}"
     seconds = length * _SECONDS.get(unit.removesuffix("s"), 1e-6)
@@ -141,7 +164,7 @@ def _in_words(length: float, unit: str) -> str:
     return f"{count:.12g} {word}{'s' * (count != 1)}"
 
 
-def _doubt_poisson(series: list[_Traits]) -> None:
+def _doubt_poisson(series: list[Traits]) -> None:
     if clustered := sorted({one.name for one in series if one.clusters}):
         warn(f"Events cluster in {some(clustered)}, so the Poisson test is doubtful. Use the test waiting_time.")
     elif common := sorted({one.name for one in series if one.is_common}):

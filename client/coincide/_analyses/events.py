@@ -9,7 +9,8 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from coincide._analyses.event_data import STRONGEST_FIRST, EventData
 from coincide._analyses.links import Candidates, select, take_network_options
-from coincide._base.options import EcaOptions, EventNetworkOptions, WindowOptions
+from coincide._analyses.reports.events import event_report
+from coincide._base.options import EcaOptions, EventNetworkOptions, EventReportOptions, WindowOptions
 from coincide._base.sql import ascending, identifier, texts
 from coincide._input.datasets import open_data
 from coincide._input.events import EventLayout
@@ -17,6 +18,7 @@ from coincide._input.reading.options import ReadOptions
 from coincide._input.reading.plain import event_table
 from coincide._output.graph import Manner
 from coincide._output.network.objects import Network, Networks
+from coincide._output.report.objects import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,6 +72,13 @@ class Events:
         result = select(candidates, where or DEFAULT_WHERE, network_options)
         self._data.doubt(analysis)
         return result
+
+    def report(self, **options: Unpack[EventReportOptions]) -> Report:
+        """Which events follow which, in plain words and a picture, as one page to send on.
+
+        Unless told, it tries a few lags, and chooses the test and the season that suit the series.
+        """
+        return event_report(self._data, options)
 
     def plot(self, series_a: Any, series_b: Any, **options: Unpack[WindowOptions]) -> Figure:
         """The events of two series along time, with those that coincided in a dark colour."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Protocol
 
 from coincide._analyses import cautions
@@ -60,7 +61,7 @@ class BasketData:
     """Baskets in any shape. `options` hold for every query that is not given its own."""
 
     def __init__(self, dataset: Dataset, layout: Layout, options: Mapping[str, Any]) -> None:
-        self.dataset, self.engine, self._layout = dataset, dataset.engine, layout
+        self.dataset, self.engine, self.layout = dataset, dataset.engine, layout
         self.options = self._resolved(options)
         if not layout.field and not dataset.has_line_lookups:  # objects and lookups bring columns of their own
             roles = role_columns({role: self.options.get(role) for role in ROLES if ROLES[role].describes != "item"})
@@ -68,6 +69,7 @@ class BasketData:
                 dataset.column(name)
         self._lines: dict[str, Lines] = {}
         self.notes: list[str] = []  # on how the data was read
+        self.opening_notes: list[str] = []  # those of them that are about the file itself
         self._caveats: dict[tuple[str, str], str | None] = {}
 
     def read(self, options: Mapping[str, Any]) -> Lines:
@@ -76,11 +78,11 @@ class BasketData:
         roles = {role: given[role] for role in ROLES if role in given}
         if (key := repr(roles)) not in self._lines:
             with noting(self.notes):
-                self._lines[key] = self.dataset.baskets(self._layout, roles)
+                self._lines[key] = self.dataset.baskets(self.layout, roles)
         return self._lines[key]
 
     def sample(self) -> Sample | None:
-        return self.dataset.sample(self._layout, {role: self.options[role] for role in ROLES if role in self.options})
+        return self.dataset.sample(self.layout, {role: self.options[role] for role in ROLES if role in self.options})
 
     def lines(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
         """The name of those lines, and all the options for a macro."""
@@ -93,7 +95,7 @@ class BasketData:
         if macro == "coin_substitutes":
             options = self.with_plain_customer(options)
         table, given = self.lines(options)
-        given |= self._found_items(table, given)
+        given |= self.found_items(options)
         if given.get("across") and "across" in defaults(macro):
             self.read(options).require_one_class()
         if "min_count" in defaults(macro) and given.get("min_size") != 1:
@@ -125,7 +127,9 @@ class BasketData:
             return self.query(macro, {**options, "min_count": least})
         return query
 
-    def _found_items(self, table: str, given: Mapping[str, Any]) -> dict[str, list[str]]:
+    def found_items(self, options: Mapping[str, Any]) -> dict[str, list[str]]:
+        """The options that name items, with each as the lines call it."""
+        table, given = self.lines(options)
         named = (name for name in ("focus", "only_items") if given.get(name))
         return {name: relabel.find(self.engine, table, given["item"], given[name], name) for name in named}
 
@@ -180,7 +184,7 @@ class BasketData:
     def chosen_count(self, macro: str, options: Mapping[str, Any]) -> int:
         """The least count that a macro of sets takes when it is given no minimum."""
         table, given = self.lines(options)
-        given |= self._found_items(table, given)
+        given |= self.found_items(options)
         given["subsets"] = macro == "coin_rules" or given.get("kind") == "productive"
         return int(self.engine.rows(f"FROM {step('_coin_chosen_count', table, options=given)}")[0][0])
 
@@ -227,8 +231,23 @@ class BasketData:
 
     def nouns(self) -> Nouns:
         lines = self.read({})
-        keys = [name for name, role in lines.account.items() if role in ("basket", "names the rows")]
-        return nouns_for(keys, lines.facts.get("shape"))
+        shape, is_turned = (
+            lines.facts.get("shape"),
+            bool(self.layout.transpose) or "--transpose" in lines.facts.get("flags", ""),
+        )
+        rows, keys, items = (
+            [n for n, r in lines.account.items() if r == role] for role in ("names the rows", "basket", "item")
+        )
+        if shape == "matrix":
+            keys, items = ([], rows) if is_turned else (rows, [])
+        return nouns_for(keys, items, shape)
+
+    def with_layout(self, **changes: Any) -> "BasketData":
+        """The same data and options, read in another way."""
+        changed = BasketData(self.dataset, replace(self.layout, **changes), self.options)
+        changed.notes += self.opening_notes
+        changed.opening_notes = self.opening_notes
+        return changed
 
     def across_questions(self, options: Mapping[str, Any]) -> dict[str, Any]:
         is_open = self.read(options).is_survey and not (options.get("across") or self.options.get("across"))

@@ -165,7 +165,16 @@ class CompareOptions(_UnweightedOptions, ChanceOptions, total=False):
     cap: float | None
 
 
-class ReportOptions(ItemOptions, ChanceOptions, total=False):
+class EventReportOptions(TypedDict, total=False):
+    title: str | None
+    tolerance: Any
+    lag: Any
+    test: str | None
+    season: str | int | Iterable[str] | None
+
+
+class ReportOptions(ItemAmountOptions, ChanceOptions, total=False):
+    kind: str | None
     title: str | None
     across: str | None
     groups: Iterable[Any] | None

@@ -51,7 +51,7 @@ def eca(file: File, **options: Any) -> None:
     for path in (flags["output"], plot, series_plot):
         protect_input(path, file, options["nodes"], *(options["lookup"] or ()))
     layout = take(options, _LAYOUT_FLAGS)
-    layout.update({name: _by_field(layout[name]) for name in ("quantile", "threshold", "side")})
+    layout.update({name: by_field(layout[name]) for name in ("quantile", "threshold", "side")})
     layout["quantile_season"] = split_commas(layout["quantile_season"])
     options["season"] = split_commas(options["season"])
     if "," in options["lag"]:
@@ -80,7 +80,7 @@ def eca(file: File, **options: Any) -> None:
         write_plot(events.plot(*first[0][:2], **take(options, WindowOptions.__annotations__)), plot)
 
 
-def _by_field(values: list[str] | None) -> Any:
+def by_field(values: list[str] | None) -> Any:
     """["0.9"] is "0.9", and ["0.9", "rain=0.5"] is {"": "0.9", "rain": "0.5"}."""
     settings = {field: value for field, _, value in (text.rpartition("=") for text in values or ())}
     return settings if any(settings) else settings.get("")

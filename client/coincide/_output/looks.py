@@ -12,14 +12,15 @@ _DENSE_LINKS, _DENSE_PER_NODE, _FEW = 150, 3, 3
 
 
 def community_names(network: Graph) -> dict[int, str]:
-    """Each community after its two largest nodes."""
+    """Each community after its two largest nodes, with the number of the others."""
     nodes = network.nodes
     if "community" not in nodes or nodes["community"].dtype.kind not in "iu":
         return {}
     ordered = nodes.sort_values(network.style["size"] or "degree", ascending=False, kind="stable")
     labels = ordered[network.style["label"] or "name"].astype(object).fillna("").astype(str)
     brief = labels.where(labels.str.len() <= 22, labels.str[:21].str.rstrip() + "\u2026")
-    return {int(key): ", ".join(names[:2]) for key, names in brief.groupby(ordered["community"]).agg(list).items()}
+    members = brief.groupby(ordered["community"]).agg(list).items()
+    return {int(key): ", ".join(names[:2]) + f" +{len(names) - 2}" * (len(names) > 2) for key, names in members}
 
 
 def is_apart(links: pd.DataFrame) -> Any:

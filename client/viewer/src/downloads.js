@@ -1,31 +1,15 @@
 // Files made from what is on show.
 import { canvasPainter, textWidth } from "./canvas.js";
 import { h } from "./dom.js";
+import { save, saveRows } from "./files.js";
 import { drawLegend } from "./legend.js";
 import { summary } from "./pane.js";
 import { svgPainter } from "./svg.js";
 import { sheet } from "./tables.js";
 
-function save(name, blob) {
-  const href = URL.createObjectURL(blob);
-  h("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
-
-/** A spreadsheet runs text that starts like a formula, unless an apostrophe comes first. */
-function csvCell(value) {
-  if (typeof value !== "string") return value ?? "";
-  const live = /^\s*[=+\-@＝＋－＠]|^[\t\r\n]/.test(value) && !/^-(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(value);
-  // Where the separator is a semicolon or a tab, a cell can also start inside the text.
-  const safe = (live ? `'${value}` : value).replace(/([;\t\r\n])(?=[ "]*[=+\-@])/g, "$1'");
-  return `"${safe.replaceAll('"', '""')}"`;
-}
-
 export function saveCsv(app, side) {
   const { columns, rows } = sheet(app.board, side, "passed");
-  const lines = [columns.map(({ name }) => name), ...rows.map((row) => columns.map(({ of }) => of(row)))];
-  const text = lines.map((cells) => cells.map(csvCell).join(",") + "\r\n").join("");
-  save(`${side}.csv`, new Blob(["\ufeff", text], { type: "text/csv" }));
+  saveRows(`${side}.csv`, [columns.map(({ name }) => name), ...rows.map((row) => columns.map(({ of }) => of(row)))]);
 }
 
 function wrap(text, width) {

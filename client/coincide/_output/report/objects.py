@@ -11,10 +11,10 @@ from coincide._base.files import replacing
 
 
 class Report:
-    """The main findings in plain words, with a search and a map. Made by `Baskets.report`."""
+    """The main findings in plain words, with pictures. Made by `Baskets.report` and `Events.report`."""
 
     def __init__(self, html: str, headline: str) -> None:
-        self._html, self._headline = html, headline
+        self._html, self._headline, self._kind = html, headline, ""
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write one HTML page that needs nothing else."""
@@ -32,7 +32,10 @@ class Report:
 
     def _repr_html_(self) -> str:
         style = "width: 100%; height: 720px; border: 0"
-        return f'<iframe srcdoc="{escape(self._html)}" sandbox="allow-scripts" title="Report" style="{style}"></iframe>'
+        return (
+            f'<iframe srcdoc="{escape(self._html)}" sandbox="allow-scripts allow-downloads" title="Report" '
+            f'style="{style}"></iframe>'
+        )
 
 
 def require_page(path: str | os.PathLike[str]) -> None:

@@ -1,182 +1,268 @@
-"""Lays findings out as the report's page."""
+"""Lays the findings on baskets out as a page."""
 
-from collections import Counter
 from collections.abc import Iterable
 from html import escape
-from itertools import accumulate
 from typing import Any
 
 import pandas as pd
 
 from coincide._base.version import VERSION
 from coincide._output.network.formats import page_data
+from coincide._output.nouns import plural, without_code
 from coincide._output.page import document
-from coincide._output.report import sentences
-from coincide._output.report.findings import Findings
+from coincide._output.report import explanations, pictures
+from coincide._output.report.findings import Changes, Findings, Score
 from coincide._output.report.objects import Report
-from coincide._output.report.sentences import amount, many
+from coincide._output.report.parts import (
+    MOST,
+    amount,
+    joined,
+    listing,
+    many,
+    notes,
+    page,
+    paragraph,
+    section,
+    tally,
+    varied,
+)
+from coincide._output.report.sentences import Speaker
 
-_MOST_BARS = 40
-_MOST_PARTNERS = 300_000  # rows for the search, which keep the file below 10 MB
+_MOST_PARTNERS = 120_000  # rows for the search, which keep the file below 10 MB
+_MOST_HEATED = 32
+_MOST_LINES = 12  # of a receipt
 
 
 def report(found: Findings) -> Report:
-    basket, item = found.nouns
-    counts = _counts(found)
-    tiles = "".join(f'<a href="#{key}"><b>{count:,}</b> {words}</a>' for key, (count, words) in counts.items())
-    weighted = ", weighted" * found.is_weighted
-    head = (
-        f"<header><h1>{escape(found.title)}</h1><p>{many(found.baskets, basket)}{weighted} and "
-        f"{many(len(found.items), item)}, from {escape(found.source)}</p></header>"
-        + (f'<nav class="tiles">{tiles}</nav>' if any(count for count, _ in counts.values()) else "")
-        + f'<p class="chance">{sentences.chance(found)}</p>'
-    )
-    parts = [_pairs(found, "together"), _pairs(found, "apart"), _bundles(found)]
-    if not any(found.found.values()):
-        parts[:2] = [_section("nothing", "Nothing stands out from chance", f"<p>{sentences.nothing(found)}</p>")]
-    body = [head, *parts, _changes(found), _explore(found), _reading(found), _method(found)]
-    html = document("report", found.title, f"<main>{''.join(body)}</main>", _search_data(found), framed=("viewer",))
-    return Report(html, "; ".join(f"{count:,} {words}" for count, words in counts.values()) + ".")
+    say = Speaker(found)
+    pairs = [_pairs(found, say, "together"), _receipts(found), _worth(found, say), _across(found, say)]
+    body = [*(pairs if len(found.pairs) else [_nothing(found, say)]), _substitutes(found, say)]
+    body += [_pairs(found, say, "apart") * bool(len(found.pairs)), _bundles(found, say), _changes(found, say)]
+    first, *others = [picture for picture in _pictures(found) if picture] or [""]
+    body += [section("pictures", "The whole table", *others) * bool(others), _recodes(found)]
+    body += [_search(found) * bool(len(found.pairs)), _reading(found, say), _method(found)]
+    table = found.pairs if len(found.pairs) or found.alphas is None else found.alphas[:1000].assign(note="unproven")
+    about = " ".join([explanations.about(found), *map(escape, found.taken)])
+    return page(found.title, about, _counts(found), _lead(found, say), first, body, table, _search_data(found))
 
 
 def _counts(found: Findings) -> dict[str, tuple[int, str]]:
-    def words(count: int, one: str, several: str) -> tuple[int, str]:
-        return count, one if count == 1 else several
-
     counts = {
-        "together": words(found.found["together"], "pair goes together", "pairs go together"),
-        "apart": words(found.found["apart"], "pair stays apart", "pairs stay apart"),
+        "together": tally(found.found["together"], "pair goes together", "pairs go together"),
+        "apart": tally(found.found["apart"], "pair stays apart", "pairs stay apart"),
     }
-    if not isinstance(found.bundles, str):
-        counts["bundles"] = words(len(found.bundles), "bundle holds", "bundles hold")
-    if found.changes and not isinstance(found.changes, str):
-        counts["changes"] = words(found.changes.found, "pair changed", "pairs changed")
+    if isinstance(found.bundles, pd.DataFrame):
+        counts["bundles"] = tally(len(found.bundles), "bundle of three or more", "bundles of three or more")
+    if isinstance(found.changes, Changes):
+        counts["changes"] = tally(len(found.changes.surest), "difference between groups", "differences between groups")
     return counts
 
 
-def _section(key: str, title: str, body: str) -> str:
-    return f'<section id="{key}"><h2>{title}</h2>{body}</section>'
+def _lead(found: Findings, say: Speaker) -> str:
+    together = found.pairs[found.pairs["relation"] == "together"]
+    surest = [say.pair(row).sentence for row in (together if len(together) else found.pairs)[:1].itertuples()]
+    first = f"<b>The surest finding.</b> {surest[0]}" if surest else "<b>No single pair stands out from chance.</b>"
+    score = explanations.score(found, found.score) if isinstance(found.score, Score) else escape(found.score or "")
+    said = [first, score, explanations.checked(found)]
+    return "".join(map(paragraph, said)) + f'<p class="chance">{explanations.chance(found)}</p>'
 
 
-def _list(rows: Iterable[tuple[str, str, str]], kind: str, otherwise: str) -> str:
-    """Each row is a figure, who it is about, and a sentence."""
-    lines = "".join(f"<li><em>{figure}</em><h3>{who}</h3><p>{what}</p></li>" for figure, who, what in rows)
-    return f'<ol class="findings {kind}">{lines}</ol>' if lines else f"<p>{otherwise}</p>"
+def _pictures(found: Findings) -> Iterable[str]:
+    """The one for the first screen comes first."""
+    if isinstance(found.score, Score):
+        yield pictures.score(found.score)
+    if found.kind == "sites" and found.alphas is not None and len(found.alphas) > 2:
+        surest = pd.unique(found.alphas[["item_a", "item_b"]].to_numpy().ravel())
+        yield pictures.heat_map(found.alphas, list(surest[:_MOST_HEATED]))
+    if found.map:
+        payload = {"title": None, "mode": "tabs", "framed": True, "networks": [page_data(found.map, "Map")]}
+        framed = escape(document("viewer", "Map", "", payload))
+        yield f'<div id="map"><iframe title="Map" srcdoc="{framed}"></iframe></div>'
+    elif found.kind != "sites" and (rows := _candidates(found)):
+        yield pictures.intervals(rows)
 
 
-def _times(lift: float) -> str:
-    return f"{f'{lift:.2f}' if 0 < lift < 1.1 else amount(lift)}\u00d7<small>chance</small>"
+def _members(found: Findings, *items: str) -> list[str]:
+    """Of a survey it is the questions that should vary, and of products their names."""
+    is_survey = found.nouns.item == "answer" and len({found.classes[item] for item in items}) > 1
+    return [found.classes[item] for item in items] if is_survey else [*map(without_code, items)]
 
 
-def _pairs(found: Findings, relation: str) -> str:
-    rows = found.partners[found.partners["relation"] == relation].sort_values(["log10_p", "n_item", "item", "partner"])
-    mark = ":" if found.nouns.item == "answer" else "\0"  # of a survey, it is the questions that should vary
-    chosen = sentences.varied(rows, lambda row: (row.item.partition(mark)[0], row.partner.partition(mark)[0]))
-    figures = ((_times(row.lift), *sentences.pair(row, found.nouns)) for row in chosen)
+def _listed(found: Findings, rows: pd.DataFrame) -> list[Any]:
+    """With too few questions or names to vary, the items do."""
+    first = varied(rows, lambda row: _members(found, row.item, row.partner))
+    more = varied(rows, lambda row: (row.item, row.partner))
+    return list({row.Index: row for row in (*first, *more)}.values())[:MOST]
+
+
+def _pairs(found: Findings, say: Speaker, relation: str) -> str:
+    entries = map(say.pair, _listed(found, found.pairs[found.pairs["relation"] == relation]))
     title = {"together": "What goes together", "apart": "What stays apart"}[relation]
-    return _section(relation, title, _list(figures, relation, "No pair does, by more than chance explains."))
+    return section(relation, title, listing(entries, relation, "No pair does, by more than chance explains."))
 
 
-def _bundles(found: Findings) -> str:
-    if isinstance(found.bundles, str):
-        return _section("bundles", "Which bundles hold", f"<p>{escape(found.bundles)}</p>")
-    chosen = sentences.varied(found.bundles, lambda row: row.items)
-    figures = ((_times(row.lift), *sentences.bundle(row, found.nouns)) for row in chosen)
-    otherwise = f"No set of three or more {found.nouns.item}s is commoner than its parts explain."
-    return _section("bundles", "Which bundles hold", _list(figures, "together", otherwise))
+def _candidates(found: Findings) -> list[Any]:
+    if found.alphas is None or len(found.pairs):
+        return []
+    return varied(found.alphas[found.alphas["log10_p"] < -1], lambda row: (row.item_a, row.item_b))
 
 
-def _changes(found: Findings) -> str:
-    if (changes := found.changes) is None:
+def _nothing(found: Findings, say: Speaker) -> str:
+    rows, why = _candidates(found), section("nothing", "Why no pair stands out", paragraph(explanations.nothing(found)))
+    if not rows:
+        return why
+    caution = "None of these is a finding: among so many pairs, chance alone makes some look like this."
+    drawn = pictures.intervals(rows) if found.kind == "sites" else ""
+    entries = listing(map(say.candidate, rows), "unproven")
+    return why + section("candidates", "The strongest candidates, all unproven", paragraph(caution), drawn, entries)
+
+
+def _receipts(found: Findings) -> str:
+    if not found.receipts:
         return ""
-    if isinstance(changes, str):
-        return _section("changes", "What changed", f"<p>{escape(changes)}</p>")
-    groups = [f"{changes.column} is {name}" for name in changes.groups]
-    chosen = sentences.varied(changes.surest, lambda row: (row.item_a, row.item_b))
-    figures = (
-        ("\u2191" if row.change > 0 else "\u2193", *sentences.change(row, groups, found.nouns)) for row in chosen
+    pair = list(found.pairs.loc[found.pairs["relation"] == "together", ["item", "partner"]].iloc[0])
+    cards = ""
+    for items in found.receipts:
+        others = [item for item in items if item not in pair]
+        lines = [*(f"<b>{escape(item)}</b>" for item in pair), *map(escape, others[:_MOST_LINES])]
+        lines += [f"and {len(others) - _MOST_LINES:,} more"] * (len(others) > _MOST_LINES)
+        cards += f"<ul>{''.join(f'<li>{line}</li>' for line in lines)}</ul>"
+    lead = paragraph(f"Some of the {found.nouns.basket}s that have both {joined(map(escape, pair))}.")
+    return section("receipts", "Behind the surest finding", lead, f'<div class="receipts">{cards}</div>')
+
+
+def _worth(found: Findings, say: Speaker) -> str:
+    if "amount_excess" not in found.pairs:
+        return ""
+    rows = found.pairs.query("relation == 'together' and amount_excess > 0").sort_values(
+        "amount_excess", ascending=False, kind="stable"
     )
-    lead = f"From where {groups[0]} to where {groups[1]}. The findings above are of all groups together."
-    if changes.all_groups > 2:
-        lead += f" These are two of {changes.all_groups:,} groups: the largest, unless --groups names others."
-    otherwise = "No pair differs by more than chance explains. A small change could still have gone unseen."
-    return _section("changes", "What changed", f"<p>{escape(lead)}</p>{_list(figures, 'changed', otherwise)}")
+    lead = "The figure is the part of a pair's sales beyond chance. It does not say what a promotion would earn."
+    return section(
+        "worth", "The pairs worth most", paragraph(lead), listing(map(say.worth, _listed(found, rows)), "together")
+    ) * bool(len(rows))
 
 
-def _explore(found: Findings) -> str:
-    item = found.nouns.item
-    search = (
-        f'<div class="search"><input type="search" role="combobox" autocomplete="off" aria-controls="matches" '
-        f'aria-label="Find an {item}" placeholder="Type the name of an {item}">'
-        '<ul id="matches" role="listbox" hidden></ul></div>'
-        '<div id="card" aria-live="polite"></div><noscript>The search and the map need JavaScript.</noscript>'
+def _across(found: Findings, say: Speaker) -> str:
+    if found.kind != "shop" or found.nouns.item == "answer" or not found.class_name or found.across:
+        return ""
+    rows = found.pairs[found.pairs["relation"] == "together"]
+    first, second = (rows[end].map(found.classes) for end in ("item", "partner"))
+    entries = map(say.across, _listed(found, rows[(first != second) & first.notna() & second.notna()]))
+    name = escape(found.class_name)
+    return section(
+        "across",
+        f"From one {name} to another",
+        listing(entries, "together", f"Each pair above lies within one {name}."),
     )
-    sections = _section("find", f"Look up an {item}", search)
-    if not found.map:
-        return sections
-    payload = {"title": None, "mode": "tabs", "framed": True, "networks": [page_data(found.map, "Map")]}
-    frame = f'<iframe title="Map" srcdoc="{escape(document("viewer", "Map", "", payload))}"></iframe>'
-    return sections + _section("map", "The map", frame)
 
 
-def _reading(found: Findings) -> str:
+def _substitutes(found: Findings, say: Speaker) -> str:
+    if found.substitutes is None or (found.substitutes.empty and found.pairs.empty):
+        return ""
+    entries = map(say.substitute, varied(found.substitutes, lambda row: (row.item, row.substitute)))
+    lead = (
+        "The same customers buy both, but on different trips. One may stand in for the other, or they may just "
+        "share a taste."
+    )
+    otherwise = "No two are bought by the same customers on different trips, by more than chance explains."
+    return section(
+        "substitutes",
+        "What may replace what",
+        paragraph(lead) * bool(len(found.substitutes)),
+        listing(entries, "together", otherwise),
+    )
+
+
+def _bundles(found: Findings, say: Speaker) -> str:
+    title = "Bundles of three or more"
+    if isinstance(found.bundles, str):
+        return section("bundles", title, paragraph(escape(found.bundles)))
+    if found.bundles is None or (found.bundles.empty and found.pairs.empty):
+        return ""
+    otherwise = f"No set of three or more {plural(found.nouns.item)} is commoner than its parts explain."
+    return section(
+        "bundles", title, listing(map(say.bundle, varied(found.bundles, lambda row: row.items)), "together", otherwise)
+    )
+
+
+def _changes(found: Findings, say: Speaker) -> str:
+    if not isinstance(changes := found.changes, Changes):
+        return section("changes", "How the groups differ", paragraph(escape(changes))) if changes else ""
+    lead = f"Each of the {changes.all_groups:,} values of {changes.column} is compared with all the others."
+    if changes.groups:
+        lead = f"This compares two values of {changes.column}: {joined(changes.groups)}."
+    lead += (
+        f" Only the {changes.most_items} commonest {plural(found.nouns.item)} take part." if changes.most_items else ""
+    )
+    chosen = varied(changes.surest, lambda row: _members(found, row.item_a, row.item_b))
+    otherwise = "No pair differs by more than chance explains. A small difference could still have gone unseen."
+    entries = listing((say.change(row, changes) for row in chosen), "changed", otherwise)
+    return section(
+        "changes",
+        "How the groups differ",
+        paragraph(escape(lead), "The findings above are of all groups together."),
+        entries,
+    )
+
+
+def _recodes(found: Findings) -> str:
+    said = (f"\u201c{recode}\u201d follows from \u201c{question}\u201d." for recode, question in found.recodes.items())
+    lead = paragraph("Each of these only repeats another question, so it is left out.")
+    return section("recodes", "Questions set aside", lead, notes(said)) * bool(found.recodes)
+
+
+def _search(found: Findings) -> str:
+    one = f"{'an' if found.nouns.item[0] in 'aeiO' else 'a'} {found.nouns.item}"
+    return section(
+        "find",
+        f"Look up {one}",
+        '<div class="search"><input type="search" role="combobox" autocomplete="off" aria-controls="matches" '
+        f'aria-label="Find {one}" placeholder="Type the name of {one}"><ul id="matches" role="listbox" '
+        "hidden></ul></div>"
+        '<div id="card" aria-live="polite"></div><noscript>The search and the map need JavaScript.</noscript>',
+    )
+
+
+def _reading(found: Findings, say: Speaker) -> str:
     basket, item = found.nouns
-    sizes, counts = zip(*found.sizes, strict=True)
-    within = {
-        share: next(s for s, done in zip(sizes, accumulate(counts), strict=True) if done >= share * found.baskets)
-        for share in (0.5, 0.99)
-    }
-    least, width = sizes[0], max(1, -(-(within[0.99] - sizes[0] + 1) // _MOST_BARS))
-    last = (within[0.99] - least) // width
-    bars = Counter[int]()
-    for size, count in found.sizes:
-        bars[min((size - least) // width, last)] += count
-    columns = ""
-    for bar in range(last + 1):
-        label = f"{least + bar * width:,}" + "+" * (bar == last and sizes[-1] > least + bar * width)
-        shown = label if bar == last or (bar % (1 + last // 8) == 0 and last - bar > last // 12) else ""
-        height = f"height:{100 * bars[bar] / max(bars.values()):.1f}%"
-        columns += f'<div title="{label}: {many(bars[bar], basket)}"><i style="{height}"></i><span>{shown}</span></div>'
-    commonest = ", ".join(
-        f"{sentences.named([row.item])} ({amount(row.n_item)})" for row in found.items[:5].itertuples()
+    commonest = ", ".join(f"{say.name(row.item)} ({amount(row.n_item)})" for row in found.items[:5].itertuples())
+    sizes = (
+        f"Half of the {basket}s have at most {many(pictures.size_at(found.sizes, 0.5), item)}, and the largest has "
+        f"{found.sizes[-1][0]:,}. The commonest {plural(item)} are {commonest}."
     )
-    notes = "".join(f"<li>{escape(note)}</li>" for note in found.notes)
-    return _section(
-        "reading",
-        "What was read",
-        f"<p>Half of the {basket}s have at most {many(within[0.5], item)}, and the largest has {sizes[-1]:,}. "
-        f"The commonest {item}s are {commonest}.</p>"
-        f'<figure><div class="bars">{columns}</div><figcaption>{basket.title()}s by their number of {item}s. '
-        f"The tallest bar stands for {max(bars.values()):,}.</figcaption></figure>"
-        + (f'<ul class="notes">{notes}</ul>' if notes else ""),
-    )
+    drawn = paragraph(sizes) + pictures.basket_sizes(found.sizes, basket, plural(item))
+    return section("reading", "What was read", drawn * (found.kind != "survey"), notes(found.notes))
 
 
 def _method(found: Findings) -> str:
-    steps = "".join(f"<p>{step}</p>" for step in sentences.method(found))
     command = f"<p>To make this report again:</p><pre>{escape(found.command)}</pre>" if found.command else ""
     sql = escape("\n".join(found.sql))
-    return _section(
-        "method", "Method", f"{steps}{command}<p>The findings in SQL, by Coincide {VERSION}:</p><pre>{sql}</pre>"
+    steps = map(paragraph, explanations.method(found))
+    return section(
+        "method", "Method", *steps, command, f"<p>The findings in SQL, by Coincide {VERSION}:</p><pre>{sql}</pre>"
     )
 
 
 def _search_data(found: Findings) -> dict[str, Any]:
-    """Partners as columns, item after item in order of rank."""
-    rows, names = found.partners, pd.Index(found.items["item"])
+    """Partners as columns, item after item in order of rank. Numbers are rounded as the sentences round them."""
+    rows = found.partners
+    names = pd.Index(found.items["item"] if len(rows) else [])
     top = max(1, int((rows.groupby("rank").size().cumsum() <= _MOST_PARTNERS).sum()))
     rows = rows[rows["rank"] <= top].assign(own=lambda rows: names.get_indexer(rows["item"]))
     rows = rows.sort_values(["own", "rank", "relation"])
 
     def brief(values: Iterable[float]) -> list[float]:
-        return [int(value) if value % 1 == 0 else float(f"{value:.4g}") for value in values]
+        return [round(value) if value >= 10 or value % 1 == 0 else float(f"{value:.2g}") for value in values]
 
     return {
         "basket": found.nouns.basket,
         "names": list(names),
-        "counts": brief(found.items["n_item"]),
+        "counts": brief(found.items["n_item"][: len(names)]),
         "own": rows["own"].tolist(),
         "partner": names.get_indexer(rows["partner"]).tolist(),
         "together": brief(rows["n_ab"]),
         "expected": brief(rows["expected"]),
+        "lift": [float(f"{lift:.4g}") for lift in rows["lift"]],
+        "above": (rows["relation"] == "together").astype(int).tolist(),
     }

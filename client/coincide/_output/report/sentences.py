@@ -1,139 +1,120 @@
 """Findings as sentences of HTML. Whatever comes from the data is escaped here."""
 
-from collections import Counter
 from collections.abc import Iterable
 from html import escape
 from typing import Any
 
-import pandas as pd
-
-from coincide._output.nouns import Nouns
-from coincide._output.report.findings import Findings
-
-MOST = 8  # findings of a kind
-_TESTS = {
-    "fisher": "an exact test",
-    "haberman": "Haberman's test",
-    "cmh": "the test of Cochran, Mantel and Haenszel",
-    "kish": "Haberman's test at Kish's effective sample size",
-}
+from coincide._output.nouns import plural
+from coincide._output.report.findings import Changes, Findings
+from coincide._output.report.parts import Entry, amount, joined, many, share, times
 
 
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 or value % 1 == 0 else f"{value:.2g}" if value >= 0.01 else "under 0.01"
+def money(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.2f}"
 
 
-def many(count: float, noun: str) -> str:
-    return f"{amount(count)} {escape(noun)}{'s' * (count != 1)}"
+class Speaker:
+    """It names items as their field does: an answer goes with its question."""
 
+    def __init__(self, found: Findings) -> None:
+        self._found, (self._basket, self._item) = found, found.nouns
 
-def _share(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.02 or not share else f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    def _answer(self, item: str) -> tuple[str, str]:
+        question = self._found.classes[item]
+        return escape(question), escape(item[len(question) + 1 :])
 
+    def name(self, item: str) -> str:
+        return "{}: {}".format(*self._answer(item)) if self._item == "answer" else escape(item)
 
-def named(items: Iterable[Any]) -> str:
-    *others, last = (f'<a href="#find" class="item">{escape(str(item))}</a>' for item in items)
-    return f"{', '.join(others)} and {last}" if others else last
+    def named(self, items: Iterable[str]) -> str:
+        return joined(f'<a href="#find" class="item" data-name="{escape(i)}">{self.name(i)}</a>' for i in items)
 
+    def pair(self, row: Any) -> Entry:
+        said = self._of_answers(row) if self._item == "answer" else self._of_items(row)
+        return Entry(times(row.lift), self.named([row.item, row.partner]), said)
 
-def varied(rows: pd.DataFrame, members: Any) -> list[Any]:
-    """The first few rows, with no set of items twice, and no item more than twice."""
-    chosen, seen = dict[frozenset[Any], Any](), Counter[Any]()
-    for row in rows.itertuples():
-        if (own := frozenset(members(row))) not in chosen and all(seen[item] < 2 for item in own):
-            chosen[own] = row
-            seen.update(own)
-            if len(chosen) == MOST:
-                break
-    return list(chosen.values())
-
-
-def pair(row: Any, nouns: Nouns) -> tuple[str, str]:
-    """Who, and by how much."""
-    met = f"Together in {many(row.n_ab, nouns.basket)}" if row.n_ab else "Never together"
-    met += f" of {many(row.n_customers, 'customer')}" if row.n_ab and hasattr(row, "n_customers") else ""
-    chance = f"{met}, where chance would give {amount(row.expected)}."
-    share = f" Of the {many(row.n_item, nouns.basket)} with the first, {_share(row.share)} have the second."
-    return named([row.item, row.partner]), chance + share * bool(row.n_ab)
-
-
-def bundle(row: Any, nouns: Nouns) -> tuple[str, str]:
-    return named(row.items), (
-        f"All {row.size} together in {many(row.n_set, nouns.basket)}: at least {amount(row.lift)} times what "
-        "any split into two parts would explain."
-    )
-
-
-def change(row: Any, groups: list[str], nouns: Nouns) -> tuple[str, str]:
-    def side(group: str, both: int, first: int, second: int) -> str:
-        either = many(first + second - both, nouns.basket)
-        return f"where {escape(group)} (together in {amount(both)} of the {either} with either)"
-
-    sides = side(groups[0], row.n_ab_1, row.n_a_1, row.n_b_1), side(groups[1], row.n_ab_2, row.n_a_2, row.n_b_2)
-    low, high = sides if row.change > 0 else sides[::-1]
-    return named([row.item_a, row.item_b]), f"More closely tied, against chance, {high} than {low}."
-
-
-def chance(found: Findings) -> str:
-    basket, item = found.nouns
-    meaning = f"that one {item} tells nothing about another: each keeps only its popularity."
-    if found.by_size:
-        alike = f" among {basket}s of about the same size" * (found.baseline == "size_class")
-        meaning = (
-            f"dealing the {item}s out at random{alike}, so that each {basket} keeps its size and each {item} its "
-            f"popularity. Large {basket}s alone therefore make no finding."
+    def _of_answers(self, row: Any) -> str:
+        (question, answer), (other, theirs) = self._answer(row.item), self._answer(row.partner)
+        return (
+            f"Of those who answered \u201c{answer}\u201d to \u201c{question}\u201d, {share(row.share)} answered "
+            f"\u201c{theirs}\u201d to \u201c{other}\u201d. Chance would give {share(row.expected / row.n_item)}."
         )
-    if found.within:
-        columns = escape(" and ".join(found.within))
-        meaning += f" Chance is worked out for each {columns} apart, so differences between those make none."
-    if found.is_dominated:
-        meaning += (
-            f" One customer ({escape(str(found.customer))}) has most of the {basket}s, so a finding may be only "
-            "their habit."
+
+    def _of_items(self, row: Any) -> str:
+        item, partner, chance = escape(row.item), escape(row.partner), amount(row.expected)
+        if not row.n_ab:
+            return f"No {self._basket} has both {item} and {partner}, where chance would give {chance}."
+        by = f", from {many(row.n_customers, 'customer')}," if hasattr(row, "n_customers") else ","
+        if self._found.is_weighted:
+            return (
+                f"By weight, {share(row.share)} of the {plural(self._basket)} with {item} also have "
+                f"{partner}{by} where "
+                f"chance would give {share(row.expected / row.n_item)}."
+            )
+        return (
+            f"Of the {many(row.n_item, self._basket)} with {item}, {amount(row.n_ab)} ({share(row.share)}) also "
+            f"{'has' if row.n_ab == 1 else 'have'} {partner}{by} where chance would give {chance}."
         )
-    elif found.customer:
-        meaning += f" The habit of a few customers ({escape(found.customer)}) does not count as a finding."
-    return f"<b>Chance</b> here means {meaning}"
 
+    def across(self, row: Any) -> Entry:
+        homes = (escape(self._found.classes[item]) for item in (row.item, row.partner))
+        return (entry := self.pair(row))._replace(who=f"{entry.who} <small>({joined(homes)})</small>")
 
-def nothing(found: Findings) -> str:
-    basket, item = found.nouns
-    largest, mean = found.sizes[-1][0], sum(size * count for size, count in found.sizes) / found.baskets
-    giants = (
-        f" A few very large {basket}s (up to {many(largest, item)}) also make the test cautious: try "
-        f"<code>--max-basket-size {round(3 * mean)}</code>."
-    )
-    return (
-        f"No pair of {item}s occurs together, or stays apart, by more than chance explains. That does not show that "
-        f"none are related: with {many(found.baskets, basket)} and {many(len(found.items), item)}, only a strong tie "
-        f"would stand out among so many pairs. More {basket}s would help, and so would asking about fewer {item}s "
-        "(<code>--max-items 30</code>)."
-    ) + giants * (found.by_size and largest > 10 * mean)
-
-
-def method(found: Findings) -> list[str]:
-    test = _TESTS[found.test]
-    if found.is_weighted and found.test not in ("kish", "cmh"):
-        test += f" that takes each weight as that many {found.nouns.basket}s"
-    baseline = f"a model that allows for {found.nouns.basket} sizes" if found.by_size else "independence"
-    across = f" Only {found.nouns.item}s that differ in {escape(found.across)} are paired." if found.across else ""
-    steps = [
-        f"Each pair is compared with {baseline} by {test}, once for each direction.{across} A pair is a finding when "
-        "its q-value (Benjamini and Hochberg) is at most 0.05, so about one finding in twenty may still be chance. "
-        f"The lists show the pairs with the most evidence, with no {found.nouns.item} more than twice.",
-        "A finding says that things occur together, and not that one causes the other.",
-    ]
-    if found.customer:
-        steps.append(
-            f"One customer's {found.nouns.basket}s are alike, so each pair is tested as if there were fewer "
-            f"{found.nouns.basket}s: fewer by the factor by which customers repeat it (its design effect)."
+    def worth(self, row: Any) -> Entry:
+        by = f" from {many(row.n_customers, 'customer')}" if hasattr(row, "n_customers") else ""
+        return Entry(
+            f"{money(row.amount_excess)}<small>over chance</small>",
+            self.named([row.item, row.partner]),
+            f"{escape(row.item)} and {escape(row.partner)} sold for {money(row.amount_pair)} in the "
+            f"{many(row.n_ab, self._basket)}{by} that have both. Those {plural(self._basket)} came to "
+            f"{money(row.amount_baskets)} in all.",
         )
-    if found.least_count:
-        steps.append(
-            f"A bundle has 3 to 5 {found.nouns.item}s, is in at least "
-            f"{many(found.least_count, found.nouns.basket)}, and passes a stricter test however it is split in two "
-            "(Webb's productive sets)."
+
+    def substitute(self, row: Any) -> Entry:
+        same = f"Only {amount(row.n_same_trip)} of them" if row.n_same_trip else "None of them"
+        return Entry(
+            times(row.lift),
+            self.named([row.item, row.substitute]),
+            f"{many(row.n_both, 'customer')} bought both {escape(row.item)} and {escape(row.substitute)}, where chance "
+            f"would give {amount(row.expected)}. {same} ever had both in one {self._basket}.",
         )
-    if found.changes and not isinstance(found.changes, str):
-        steps.append("A change is a difference in a pair's log odds ratio between two groups, by Zelen's exact test.")
-    return steps
+
+    def bundle(self, row: Any) -> Entry:
+        by = f" of {many(row.n_customers, 'customer')}" if hasattr(row, "n_customers") else ""
+        return Entry(
+            times(row.lift),
+            self.named(row.items),
+            f"{joined(map(self.name, row.items))} are together in {many(row.n_set, self._basket)}{by}, more than any "
+            "smaller set of them explains.",
+        )
+
+    def candidate(self, row: Any) -> Entry:
+        interval = f"between {row.alpha_low:z.1f} and {row.alpha_high:z.1f}"
+        if row.alpha_capped:
+            interval = f"at least {row.alpha_low:z.1f}" if row.alpha > 0 else f"at most {row.alpha_high:z.1f}"
+        return Entry(
+            "Unproven",
+            self.named([row.item_a, row.item_b]),
+            f"{self.name(row.item_a)} and {self.name(row.item_b)} share {many(row.n_ab, self._basket)}, where chance "
+            f"would give {amount(row.expected)}. Their log odds ratio (alpha) is probably {interval}.",
+        )
+
+    def change(self, row: Any, changes: Changes) -> Entry:
+        def overlap(both: float, first: float, second: float) -> str:
+            return share(both / (first + second - both)) if first + second else "none"
+
+        def where(group: Any) -> str:
+            return f"where {escape(changes.column)} is {escape(group) if isinstance(group, str) else 'blank'}"
+
+        own, other = (
+            (where(changes.groups[1]), where(changes.groups[0])) if changes.groups else (where(row.group), "elsewhere")
+        )
+        word = "More" if row.change > 0 else "Less"
+        return Entry(
+            f"{word}<small>together</small>",
+            f"{self.named([row.item_a, row.item_b])} <small>({own})</small>",
+            f"{self.name(row.item_a)} and {self.name(row.item_b)} go together {word.lower()} {own} than "
+            f"{other}. Of the "
+            f"{plural(self._basket)} with either, {overlap(row.n_ab_2, row.n_a_2, row.n_b_2)} have both there, against "
+            f"{overlap(row.n_ab_1, row.n_a_1, row.n_b_1)}.",
+        )

@@ -1,17 +1,21 @@
-// The report's search, and its links to the findings and the map.
+// The report's search, its download, and its links to the findings and the map.
 import { button, fill, fold, h, number } from "../dom.js";
+import { saveRows } from "../files.js";
 
 const data = JSON.parse(document.getElementById("payload").textContent);
 const [input, list, card] = ["#find input", "#matches", "#card"].map((selector) => document.querySelector(selector));
 const map = document.querySelector("#map iframe"), places = new Map(data.names.map((name, i) => [name, i]));
 let folded = null, found = [], active = 0;
 
-const ratio = (value) => (value >= 10 ? number(Math.round(value)) : value.toFixed(2));
+function ratio(lift) {
+  if (lift < 0.01) return lift ? "rarely" : "never";
+  return `${lift >= 10 ? number(Math.round(lift)) : lift.toFixed(lift < 1.1 ? 2 : 1)}×`;
+}
 
 function partners(title, kind, rows) {
   const row = (i) => h("tr", {},
     h("td", {}, button(data.names[data.partner[i]], () => show(data.partner[i]), { class: "item" })),
-    [number(data.together[i]), number(data.expected[i]), `${ratio(data.together[i] / data.expected[i])}×`]
+    [number(data.together[i]), number(data.expected[i]), ratio(data.lift[i])]
       .map((text) => h("td", {}, text)));
   const heads = [title, "Together", "By chance", "Ratio"].map((text) => h("th", { scope: "col" }, text));
   return h("table", { class: kind },
@@ -22,7 +26,7 @@ function partners(title, kind, rows) {
 function show(item, { onMap = true } = {}) {
   const name = data.names[item], count = data.counts[item], rows = [];
   for (let i = data.own.indexOf(item); data.own[i] === item; i++) rows.push(i);
-  const isAbove = (i) => data.together[i] > data.expected[i];
+  const isAbove = (i) => data.above[i];
   fill(card,
     h("h3", {}, name, h("small", {}, ` in ${number(count)} ${data.basket}${count === 1 ? "" : "s"}`)),
     h("div", {},
@@ -46,14 +50,14 @@ function choose(item) {
   show(item);
 }
 
-input.addEventListener("input", () => {
+input?.addEventListener("input", () => {
   const query = fold(input.value.trim());
   folded ??= data.names.map(fold);
   const hits = [...folded.keys()].filter((i) => folded[i].includes(query)); // the commonest come first
   [found, active] = [hits.sort((a, b) => (folded[b] === query) - (folded[a] === query)).slice(0, 10), 0];
   offer(query !== "");
 });
-input.addEventListener("keydown", (event) => {
+input?.addEventListener("keydown", (event) => {
   if (list.hidden || !found.length) return;
   if (event.key === "Enter") return choose(found[active]);
   if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
@@ -61,14 +65,14 @@ input.addEventListener("keydown", (event) => {
   active = (active + (event.key === "ArrowDown" ? 1 : found.length - 1)) % found.length;
   offer(true);
 });
-input.addEventListener("blur", () => offer(false));
-list.addEventListener("mousedown", (event) => event.preventDefault());
+input?.addEventListener("blur", () => offer(false));
+list?.addEventListener("mousedown", (event) => event.preventDefault());
 
 // In a notebook's frame, following a link to #part would load the notebook's own address.
 for (const link of document.querySelectorAll("a[href^='#']")) {
   link.addEventListener("click", (event) => {
     event.preventDefault();
-    if (link.matches(".item") && places.has(link.textContent)) show(places.get(link.textContent));
+    if (places.has(link.dataset.name)) show(places.get(link.dataset.name));
     document.querySelector(link.getAttribute("href"))?.scrollIntoView();
   });
 }
@@ -76,3 +80,8 @@ addEventListener("message", ({ source, data: { selected } }) => {
   if (source === map?.contentWindow && places.has(selected[0])) show(places.get(selected[0]), { onMap: false });
 });
 if (data.names.length) show(data.own[0] ?? 0, { onMap: false });
+
+for (const download of document.querySelectorAll("#download")) {
+  download.hidden = false;
+  download.addEventListener("click", () => saveRows("findings.csv", data.table));
+}

@@ -87,15 +87,12 @@ class Versions:
         blamed = [file for file in changed if error and file.name in error] or changed
         for file in files if error else ():
             error = str(error).replace(f"{file.absolute().parent}/", "").replace(f"{self._folder.name}/", "")
-        self.freshness.files = [
-            FileStatus(
-                file.name,
-                stamps[file].modified / 1e9 if file in stamps else None,
-                *self._loaded.get(file, (None, None)),
-                error if file in blamed else None,
-            )
-            for file in files
-        ]
+        listed = []
+        for file in files:
+            loaded_at, rows = self._loaded.get(file, (None, None))
+            modified_at = stamps[file].modified / 1e9 if file in stamps else None
+            listed.append(FileStatus(file.name, modified_at, loaded_at, rows, error if file in blamed else None))
+        self.freshness.files = listed
 
     def _watch(self) -> None:
         """A file is read once it has stood still between two looks, or has kept changing for a while."""

@@ -1,0 +1,1 @@
+"""Runs the analyses that each kind of report shows."""

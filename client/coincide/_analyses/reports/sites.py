@@ -1,0 +1,36 @@
+"""What a table of sites needs, and any table in which no pair passes: the C-score, and alpha with its intervals."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from coincide._analyses.reports.pool import Pool
+from coincide._base.sql import ascending
+from coincide._output.report.findings import Score
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ITEMS = 300  # whose alpha is worked out
+SHUFFLES, FEW_SHUFFLES = 1000, 200
+QUICK, SLOW = 3e6, 1e8  # the sum of the baskets' sizes squared, up to which that many shuffles are made
+
+
+def c_score(pool: Pool, sizes: list[tuple[int, int]]) -> Score | str:
+    work = sum(count * size**2 for size, count in sizes)
+    if pool.options.get("weight") or pool.has_gaps:
+        return "The C-score needs a table without weights, in which every cell was observed."
+    if work > SLOW:
+        return "This table is too large for the C-score to be quick. `coincide c-score` gives it."
+    scores = f"_coin_c_scores('lines', NULL, {SHUFFLES if work <= QUICK else FEW_SHUFFLES}, 0)"
+    rows = pool.db.rows(pool.over_lines(f"SELECT c_score, p_value, shuffles FROM {scores} WHERE c_score IS NOT NULL"))
+    return Score(*rows[0]) if rows else "The C-score needs at least two items."
+
+
+def alphas(pool: Pool) -> pd.DataFrame | None:
+    """The surest first."""
+    if pool.options.get("weight"):
+        return None
+    most = min(pool.options.get("max_items") or MOST_ITEMS, MOST_ITEMS)
+    after = f"WHERE alpha IS NOT NULL ORDER BY {ascending('log10_p', 'item_a', 'item_b')}"
+    return pool.fetch("coin_affinity", after, max_items=most)

@@ -1,0 +1,153 @@
+"""Each kind of report, from synthetic files and no flags."""
+
+import html
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import coincide
+from support.shops import AWKWARD
+
+pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
+
+
+class Page:
+    def __init__(self, text):
+        self.html = text
+        self.top = self._text(r'<header>(.*?)(?:<figure|<div id="map"|<section)')
+        self.table = json.loads(re.search(r'id="payload">(.*?)</script>', text)[1])["table"]
+
+    def _text(self, pattern):
+        found = re.search(f"(?s){pattern}", self.html)
+        return found and html.unescape(re.sub(r"<[^>]*>", "", found[1]))
+
+    def __getitem__(self, key):
+        return self._text(f'<section id="{key}">(.*?)</section>')
+
+
+@pytest.fixture
+def report(cli, tmp_path):
+    def of(frame, *flags, kind):
+        frame.to_csv(path := tmp_path / "data.csv", index=False)
+        result = cli("report", path, "-o", tmp_path / "r.html", *flags)
+        assert result.code == 0 and f"Kind: {kind}" in result.err, result.err
+        return Page((tmp_path / "r.html").read_text(encoding="utf-8"))
+
+    return of
+
+
+def test_a_shop(report, tmp_path):
+    products = coincide.demo_products().assign(sku=lambda rows: 7000 + rows.index)
+    sales = coincide.demo_orders().merge(products[["product", "sku"]]).drop(columns="product")
+    sales["order_id"] += 5_550_000
+    sales["week"] = sales["order_id"] % 3
+    products.rename(columns={"product": "description"}).to_csv(lookup := tmp_path / "products.csv", index=False)
+    page = report(sales.sort_values("order_id"), "--lookup", lookup, "--per", "week", kind="shop")
+
+    assert f"3,000 orders of {sales['customer_id'].nunique()} customers" in page.top and "'description'" in page.top
+    wide = coincide.demo_orders().pivot(index=["order_id", "customer_id"], columns="product", values="amount")
+    both = wide[["pasta", "tomato sauce"]].dropna()
+    assert f"{len(both)} (73%) also have pasta, from {both.index.get_level_values(1).nunique()} customers" in page.top
+    worth = re.search(r"chance(.*?) and (.*?)\1 and \2 sold for ([\d,]+)", page["worth"].partition("earn.")[2])
+    assert worth[3] == f"{wide[[worth[1], worth[2]]].dropna().sum().sum():,.0f}"
+    homes = re.findall(r"\((\w+) and (\w+)\)", page["across"])
+    assert len(homes) == 8 and all(first != second for first, second in homes)
+    assert "customers bought both" in page["substitutes"] and page["receipts"].count("pasta") == 4
+    assert "Each of the 3 values of week" in page["changes"] and "No pair differs" in page["changes"]
+    assert re.search(r"show \d+ pairs going together. Of those, (9\d|100)%", page.top)
+    assert not re.search(r"\bC\d{3}\b|555\d{4}", page.html.partition("<script>")[0]) and str(tmp_path) not in page.html
+    assert {"n_customers", "amount_excess", "q_value"} <= set(page.table[0]) and len(page.table) > 100
+
+
+def test_findings_that_do_not_hold_show_it():
+    """Without their column, the customers' own habits pass for findings."""
+    random = np.random.default_rng(0)
+    owners = np.arange(60).repeat(30)
+    cells = random.random((1800, 40)) < random.beta(0.15, 2, (60, 40))[owners]
+    lines = pd.DataFrame(dict(zip(["basket", "item"], np.nonzero(cells), strict=True)))
+    assert "Do they hold" in Page(coincide.baskets(lines).report().to_html()).top
+    careful = coincide.baskets(lines.assign(customer=owners[lines["basket"]])).report()
+    assert repr(careful).startswith("0 pairs go together")
+
+
+def test_sites_too_few_for_single_pairs(report):
+    random = np.random.default_rng(1)
+    cells = random.random((16, 12)) < np.where(np.arange(16)[:, None] % 2 == np.arange(12) % 2, 0.75, 0.25)
+    table = (
+        pd.DataFrame(cells.astype(int), columns=[*AWKWARD, *"defghijkl"])
+        .rename_axis("plot")
+        .rename("p{}".format)
+        .reset_index()
+    )
+    page = report(table, kind="sites")
+    [(score, mean, *_, p_value)] = coincide.baskets(table).c_score().fetchall()
+    assert f"is {score:.2f}. Shuffled tables give {mean:.2f}" in page.top and f"p = {p_value:.2g}" in page.top
+    assert "16 plots, and 12 species" in page.top and "too small to show single pairs" in page["nothing"]
+    assert "--max-items" not in page["nothing"] and "Unproven" in page["candidates"]
+    assert page.html.count("<svg") == 3 and "</script><b>" not in page.html
+    assert "baskets" in report(table, "--kind", "shop", kind="shop").top
+
+
+def test_a_survey(report):
+    random = np.random.default_rng(2)
+    age, weight = random.integers(18, 90, 800), random.lognormal(0, 0.4, 800)
+    school = random.choice(["basic", "middle", "college", "doctor"], 800)
+    votes = np.where(random.random(800) < age / 95, "yes", "no")
+    poll = pd.DataFrame(
+        {
+            "age": age,
+            "Did you vote?": votes,
+            "school": school,
+            "studied": np.where(np.isin(school, ["college", "doctor"]), "has", "has not"),
+            "cweight": weight,
+        }
+    )
+    page = report(poll, kind="survey")
+    assert (
+        f"effective sample size of {weight.sum() ** 2 / (weight**2).sum():.0f}" in page.top and "'cweight'" in page.top
+    )
+    young = int(re.search(r"answered \u201cunder (\d+)\u201d to \u201cage\u201d", page["together"])[1])
+    share = np.average(votes[age < young] == "no", weights=weight[age < young])
+    assert f"{share:.0%} answered \u201cno\u201d to \u201cDid you vote?\u201d" in page["together"]
+    assert (
+        "\u201cstudied\u201d follows from \u201cschool\u201d" in page["recodes"] and "studied" not in page["together"]
+    )
+
+
+def test_measured_events(report):
+    random = np.random.default_rng(3)
+    rain, days = random.exponential(size=900), pd.date_range("2020-01-01", periods=900)
+    river = np.roll(rain, 2) + random.normal(0, 0.5, 900)
+    page = report(
+        pd.DataFrame({"date": days.date, "rain": rain, "river": river, "gauge": river + random.normal(0, 0.1, 900)}),
+        kind="events",
+    )
+    assert re.search(r"events of high rain, \d+ \(\d+%\) were followed by high (river|gauge) 2 days later", page.top)
+    assert "gauge and river measure nearly the same" in page["alike"] and "<path" in page.html
+
+
+def test_independent_events_with_a_season_have_nothing():
+    random, days = np.random.default_rng(4), pd.date_range("2010-01-01", periods=2200)
+    series, day = np.nonzero(random.random((3, 2200)) < np.where(days.month.isin([6, 7, 8]), 0.15, 0.005))
+    events = coincide.events(pd.DataFrame({"series": series, "time": days[day]}))
+    page = Page(events.report().to_html())
+    assert "No series follows another" in page.top and "rise and fall with the month" in page.top
+    assert len(events.eca().filter("q_precursor <= 0.05")) > 0
+
+
+def test_events_at_any_moment_get_a_window():
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.random.default_rng(5).uniform(0, 1e7, 200), "s")
+    late = times + pd.to_timedelta(np.random.default_rng(6).uniform(0, 500, 200), "s")
+    page = Page(coincide.events({"deploy": list(times), "alert": list(late)}).report().to_html())
+    assert "200 events of deploy, 200 (100%) were followed by alert within 1 hour" in page.top
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"), [("--kind farm", "kind"), ("--kind shop --lag 2", "--lag is about events")]
+)
+def test_refusals(cli, orders, tmp_path, flags, message):
+    result = cli("report", orders, "-o", tmp_path / "r.html", *flags.split())
+    assert result.code == 2 and message in result.err
