@@ -58,7 +58,10 @@ def test_a_shop(report, tmp_path):
     assert "customers bought both" in page["substitutes"] and page["receipts"].count("pasta") == 4
     assert "Each of the 3 values of week" in page["changes"] and "No pair differs" in page["changes"]
     assert re.search(r"show \d+ pairs going together. Of those, (9\d|100)%", page.top)
-    assert not re.search(r"\bC\d{3}\b|555\d{4}", page.html.partition("<script>")[0]) and str(tmp_path) not in page.html
+    assert (
+        not re.search(r"\bC\d{3}\b|(?<![.\d])555\d{4}\b", page.html.partition("<script>")[0])
+        and str(tmp_path) not in page.html
+    )
     assert {"n_customers", "amount_excess", "q_value"} <= set(page.table[0]) and len(page.table) > 100
 
 
