@@ -48,3 +48,12 @@ def test_each_filter_recounts_once(export, tool):
 def test_a_filter_that_leaves_no_lines_gives_no_rows(export, tool):
     with export.connect(cursor_factory=psycopg.RawCursor) as con:
         assert con.execute(*tool(["north"], "2030-01-01", "2030-01-31")).fetchall() == []
+
+
+@pytest.mark.parametrize("table", ["public.orders", "orders"])
+def test_dates_with_an_offset_as_jdbc_sends_them(export, table):
+    query, values = metabase(["south"], "2024-02-01 +01", "2024-03-31 +02")
+    with export.connect(cursor_factory=psycopg.RawCursor, row_factory=psycopg.rows.dict_row) as con:
+        rows = con.execute(query.replace("FROM public.orders", f"FROM {table}"), values).fetchall()
+    expected = recounted(["south"], "2024-02-01", "2024-03-31")
+    assert comparable([row[name] for name in COLUMNS] for row in rows) == expected

@@ -59,3 +59,9 @@ def test_functions_are_listed_with_types_as_pgcli_asks(client):
     """)
     assert [(names[0], types, result) for names, types, result in found] == [("source", None, "record")]
     assert client.execute("SELECT count(*) FROM pg_proc WHERE prorettype::regtype::text IS NULL").fetchone() == (0,)
+
+
+def test_a_column_has_its_schema_though_its_table_has_none(client):
+    assert client.execute('SELECT max("public"."orders"."basket") FROM orders').fetchall() == [(58,)]
+    assert client.execute("SELECT max(shop.public.orders.basket) FROM orders").fetchall() == [(58,)]
+    assert client.execute("SELECT public.a.b FROM (SELECT {b: 1} AS a) public").fetchall() == [(1,)]

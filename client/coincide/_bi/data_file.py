@@ -32,6 +32,7 @@ class DataFile:
         self._name, self._options = name, dict(options)
         self._snapshots = Snapshots()
         self._counted: dict[tuple[Path, Stamp], int] = {}
+        self._layout: str | None = None  # of the first version
 
     def _groups(self) -> list[list[Path]]:
         """The files of the data, and then of each lookup."""
@@ -57,13 +58,15 @@ class DataFile:
             database = self._written(data, lookups, folder)
         except CoincideError as error:
             self._snapshots.confirm()
-            raise CoincideError(re.sub(rf"{re.escape(str(room))}[/\d]*", "", str(error))) from error
+            raise CoincideError(
+                re.sub(rf"{re.escape(str(room))}(/\d+){{0,2}}(/[^/\n]*=[^/\n]*(?=/))*/?", "", str(error))
+            ) from error
         finally:
             shutil.rmtree(room, ignore_errors=True)
         self._snapshots.confirm()
         cut = some(file.name for file in self._snapshots.cut)
-        remark = f"The last line of {cut} has no line end, so it is left out until it is whole." if cut else None
-        return Prepared(database, rows, remark, self._snapshots.due)
+        remark = f"The last line of {cut} has no line end or no closing quote, so it is left out until it is whole."
+        return Prepared(database, rows, remark if cut else None, self._snapshots.due)
 
     def _rows(self, groups: Sequence[Sequence[Path]], copies: Sequence[Sequence[Path]]) -> dict[Path, int]:
         """Each file's own. One that was at rest and still is, is counted once."""
@@ -87,6 +90,11 @@ class DataFile:
         data.read({}).require_pairs()
         chosen = data.with_plain_customer(data.across_questions({}))
         lines, (_, given) = data.read(chosen), data.lines(chosen)
+        layout = f"baskets in {given.get('basket')!r} and items in {given.get('item')!r}"
+        if (self._layout or layout) != layout:
+            raise CoincideError(
+                f"It had {self._layout}, and now seems to have {layout}. If that is right, restart the server."
+            )
         model = data.model("coin_partners", chosen | chance)
         given |= {"baseline": model.baseline, "test": model.test}
         table = table_name(Path(self._name).absolute().name)
@@ -96,6 +104,7 @@ class DataFile:
             for view in (*_VIEWS, *["substitutes"] * bool(given.get("customer") and not given.get("weight"))):
                 query = call(f"coin_{view}", identifier(table), **taken_by(f"coin_{view}", given))
                 con.execute(f"CREATE VIEW {view} AS FROM {query}")
+        self._layout = layout
         return path
 
 

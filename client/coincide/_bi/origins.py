@@ -46,14 +46,11 @@ class DatabaseFile:
         # Attached, since `connect` would give a file that was replaced its old contents again.
         with translated(), duckdb.connect() as con:
             con.execute(f"ATTACH {literal(str(self._path))} AS served (TYPE duckdb, READ_ONLY)")  # keeps writers out
-            tables = (
-                "SELECT schema_name, table_name, estimated_size FROM duckdb_tables() WHERE database_name = 'served'"
-            )
-            found = con.execute(tables).fetchall()
-            if before[0].size < _needed_bytes(
-                con, [f"served.{identifier(s)}.{identifier(t)}" for s, t, _ in found], before[0].size
-            ):
+            listing = "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = 'served'"
+            tables = [f"served.{identifier(s)}.{identifier(t)}" for s, t in con.execute(listing).fetchall()]
+            if before[0].size < _needed_bytes(con, tables, before[0].size):
                 raise CoincideError(f"{self._path.name} is cut short. Copy it again.")
+            rows = sum(con.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0] for table in tables)
             if before[0].size > min(LARGEST_COPY, shutil.disk_usage(folder).free // 3):
                 logging.getLogger("coincide").info(
                     f"{self._path.name} is too large to copy, so nothing can write to it while it is served. To update "
@@ -64,7 +61,7 @@ class DatabaseFile:
                 shutil.copyfile(file, folder / file.name)
         if [Stamp.of(file) for file in self.files()] != before:
             raise Changed
-        return Prepared(served, {self._path: sum(rows for _, _, rows in found)})
+        return Prepared(served, {self._path: rows})
 
 
 def _needed_bytes(con: DuckDBPyConnection, tables: Sequence[str], size: int) -> int:

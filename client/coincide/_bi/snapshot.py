@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import time
 from collections.abc import Sequence
@@ -14,6 +15,9 @@ from coincide._input.reading.signatures import format_of
 
 PATIENCE = 10  # seconds, after which a new file without a last line end is taken to be whole
 _CHUNK = 1 << 20
+_TAIL = 1 << 12
+# A quote that starts a cell, with only doubled ones after it. One before a separator could also end a cell.
+_OPEN_CELL = re.compile(rb'(?<=[,;\t|\n])"(?:"")*+[^",;\t|\r\n](?:[^"]|"")*+\Z')
 
 
 class Changed(Exception):
@@ -77,18 +81,20 @@ class Snapshots:
         if Stamp.of(file) != stamp and not _starts_with(file, copy):
             raise Changed
         size, whole = copy.stat().st_size, _whole_size(copy)
-        if whole == size or self._is_finished(file, stamp):
+        closed = _closed_size(copy, whole)
+        if closed == size or self._is_finished(file, stamp, may_be_text=whole == size):
             return _Habit(stamp.inode, size, whole == size)
-        os.truncate(copy, whole)
+        os.truncate(copy, closed)
         self.cut.append(file)
         return (self._habits or {}).get(file) or _Habit(stamp.inode, -1, False)
 
-    def _is_finished(self, file: Path, stamp: Stamp) -> bool:
+    def _is_finished(self, file: Path, stamp: Stamp, may_be_text: bool) -> bool:
+        """`may_be_text`: all that is open is a quote, which need never be closed."""
         before = (self._habits or {}).get(file)
         is_replaced = bool(before and before.inode != stamp.inode)
         if self._habits is None or (stamp.changed > stamp.modified and (is_replaced or not before)):
             return True  # it was there at the start, or was renamed into place since its last write
-        if before and before.ends_its_lines and not is_replaced:
+        if before and before.ends_its_lines and not is_replaced and not may_be_text:
             return False
         due = stamp.changed / 1e9 + PATIENCE / (3 if is_replaced else 1)
         if (before and before.size == stamp.size and not is_replaced) or due <= time.time():
@@ -113,6 +119,18 @@ def _starts_with(file: Path, start: Path) -> bool:
     return True
 
 
+def _closed_size(path: Path, size: int) -> int:
+    """Of so many bytes of whole lines, those before a last row that stops within a quoted cell."""
+    if is_gzipped(path) or format_of(path, path.suffix.lower()) != "text":
+        return size
+    with path.open("rb") as file:
+        start = file.seek(max(0, size - _TAIL))
+        tail = file.read(size - start)
+    while (found := _OPEN_CELL.search(tail)) and (end := tail.rfind(b"\n", 0, found.start()) + 1):
+        tail = tail[:end]
+    return start + len(tail)
+
+
 def _whole_size(path: Path) -> int:
     """The bytes up to the last line end, if it is a file of lines."""
     size, suffix = path.stat().st_size, path.suffix.lower()
@@ -120,7 +138,7 @@ def _whole_size(path: Path) -> int:
         return size
     with path.open("rb") as file:
         pad = b"\0" * (file.read(2) == codecs.BOM_UTF16_LE)
-        for room in (1 << 12, 4 * MAX_LINE):
+        for room in (_TAIL, 4 * MAX_LINE):
             start = file.seek(max(0, size - room))
             tail = file.read(size - start)
             if (end := max(tail.rfind(b"\n" + pad), tail.rfind(b"\r" + pad))) >= 0:

@@ -37,6 +37,7 @@ class Versions:
         )
         self._waiting_since: float | None = None  # when a change was first seen that is not yet served
         self._due: float | None = None
+        self._seen: Stamps | None = None  # the version that the status tells of, or None if any must be read
         self._open(self._stamps())
         # Formats results, which cannot be done on the cursor that is still streaming them.
         self.formatter = duckdb.connect(config={"threads": 1})
@@ -62,9 +63,10 @@ class Versions:
 
     def _stamps(self) -> Stamps:
         found = {}
-        for file in self._origin.files():
-            with suppress(OSError):
-                found[file] = Stamp.of(file)
+        with suppress(OSError):  # a folder that cannot be entered, which reading it will report
+            for file in self._origin.files():
+                with suppress(OSError):
+                    found[file] = Stamp.of(file)
         return found
 
     def _open(self, stamps: Stamps) -> None:
@@ -103,6 +105,8 @@ class Versions:
                 self._waiting_since = self._waiting_since or now
                 if stamps == last or now - self._waiting_since > _LONGEST_WAIT:
                     self._refresh(stamps, now - self._waiting_since > _OVERDUE)
+            else:  # a change may be undone before it is read
+                self._waiting_since = None
             last = stamps
 
     def _refresh(self, stamps: Stamps, is_overdue: bool) -> None:
@@ -114,6 +118,7 @@ class Versions:
         except Exception as error:
             if is_locked(error):  # its writer is not done
                 if is_overdue:
+                    self._seen = None  # the error must go, even if the writer leaves all as it was
                     self._publish(stamps, "Another program has it open for writing.")
                 return
             self._seen, self._due = stamps, None
@@ -121,7 +126,7 @@ class Versions:
                 self._publish(stamps, str(error))
                 log.warning(f"The file has changed and cannot be read, so the old data stays: {error}")
             else:
-                self._seen = {}
+                self._seen = None
                 return
         else:
             log.info("The file has changed. New queries get its new data.")

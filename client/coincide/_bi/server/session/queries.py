@@ -131,16 +131,19 @@ class Queries:
         lease, explain = self._take(), _explained(sql)
         if notice := self._versions.notice():
             self._notify(notice)
-        try:
+
+        def run(given: list[Any]) -> Result:
             text, query = self._read(lease, sql[len(explain) :])
-            text = explain + self._with_cache(lease, text, query, values, compute=not explain)
+            return _open(lease, explain + self._with_cache(lease, text, query, given, not explain), query, given)
+
+        try:
             try:
-                return _open(lease, text, query, values)
+                return run(values)
             except _FAILURES as error:
                 dates = list(map(without_offset, values))
                 if "Conversion Error" not in str(error) or dates == values:
                     raise
-                return _open(lease, text, query, dates)
+                return run(dates)
         except BaseException:
             self._release(lease)
             raise
@@ -183,6 +186,7 @@ class Queries:
         sql = for_duckdb(sql, lease.database.catalog) if sql else sql
         query = lease.database.guard.check(self._syntax, sql := dialect.respelled(sql))
         changed = dialect.adapt(query, self._syntax, lease.database.catalog, self._backend)
+        changed |= names.adapt_columns(query, lease.database.catalog)
         if self._settings.is_foreign_server:
             type_of = partial(self._type_of, lease, [None] * lexer.parameter_count(sql), grouped=True)
             changed |= pushdown.adapt(query, self._syntax, type_of)

@@ -40,6 +40,20 @@ def adapt_sources(query: Node, values: Sequence[Any], syntax: Syntax, catalog: C
     return changed
 
 
+def adapt_columns(query: Node, catalog: Catalog) -> bool:
+    """With table.column for public.table.column, if the table is named without its schema. Tells whether it changed."""
+    nodes = list(walk(query)) if catalog.main == "public" else []
+    tables = {(n.get("schema_name", "").lower(), n["table_name"].lower()) for n in nodes if n.get("table_name")}
+    bare = {name for schema, name in tables if not schema}
+    bare -= {name for schema, name in tables if schema not in ("", "public")}
+    changed = False
+    for node in nodes:
+        parts = node["column_names"] if node.get("class") == "COLUMN_REF" else ()
+        if len(parts) > 2 and parts[0].lower() == "public" and parts[1].lower() in bare:
+            node["column_names"], changed = parts[1:], True
+    return changed
+
+
 def _shortened(name: Any, catalog: Catalog) -> Any:
     if isinstance(name, list):
         return [_shortened(part, catalog) for part in name]
