@@ -48,7 +48,7 @@ def adapt_columns(query: Node, catalog: Catalog) -> bool:
     bare -= {name for schema, name in tables if schema not in ("", "public")}
     changed = False
     for node in nodes:
-        parts = node["column_names"] if node.get("class") == "COLUMN_REF" else ()
+        parts = node["column_names"] if node.get("class") == "COLUMN_REF" else []
         if len(parts) > 2 and parts[0].lower() == "public" and parts[1].lower() in bare:
             node["column_names"], changed = parts[1:], True
     return changed
