@@ -50,7 +50,8 @@ def test_a_shop(report, tmp_path):
     assert f"3,000 orders of {sales['customer_id'].nunique()} customers" in page.top and "'description'" in page.top
     wide = coincide.demo_orders().pivot(index=["order_id", "customer_id"], columns="product", values="amount")
     both = wide[["pasta", "tomato sauce"]].dropna()
-    assert f"{len(both)} (73%) also have pasta, from {both.index.get_level_values(1).nunique()} customers" in page.top
+    assert f"{len(both)} (73%) also have pasta" in page.top
+    assert f"They come from {both.index.get_level_values(1).nunique()} customers" in page.top
     worth = re.search(r"chance(.*?) and (.*?)\1 and \2 sold for ([\d,]+)", page["worth"].partition("earn.")[2])
     assert worth[3] == f"{wide[[worth[1], worth[2]]].dropna().sum().sum():,.0f}"
     homes = re.findall(r"\((\w+) and (\w+)\)", page["across"])
@@ -91,6 +92,7 @@ def test_sites_too_few_for_single_pairs(report):
     assert "16 plots, and 12 species" in page.top and "too small to show single pairs" in page["nothing"]
     assert "--max-items" not in page["nothing"] and "Unproven" in page["candidates"]
     assert page.html.count("<svg") == 3 and "</script><b>" not in page.html
+    assert "of all species" not in page.top and "of all species" in report(table, "--max-items", "5", kind="sites").top
     assert "baskets" in report(table, "--kind", "shop", kind="shop").top
 
 
@@ -154,3 +156,82 @@ def test_events_at_any_moment_get_a_window():
 def test_refusals(cli, orders, tmp_path, flags, message):
     result = cli("report", orders, "-o", tmp_path / "r.html", *flags.split())
     assert result.code == 2 and message in result.err
+
+
+def _orders(count=120):
+    orders = coincide.demo_orders()
+    return orders.loc[orders["order_id"] < orders["order_id"].min() + count, ["order_id", "customer_id", "product"]]
+
+
+def test_customers_are_no_groups(cli, tmp_path):
+    _orders().to_csv(path := tmp_path / "data.csv", index=False)
+    result = cli("report", path, "--per", "customer_id", "-o", tmp_path / "r.html")
+    assert result.code == 2 and "never a customer" in result.err
+
+
+def test_pieces_are_no_money_and_a_null_group_is_blank(report):
+    lines = _orders().assign(amount=lambda rows: 1 + rows.index % 3)
+    lines["member"] = np.where(lines["order_id"] % 2, "yes", None)
+    page = report(lines, "--basket", "order_id", "--item", "product", "--per", "member", kind="shop")
+    assert "Money" not in page.top and "member: yes and blank" in page["changes"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "said"),
+    [
+        (
+            ["Poa.annua", "Bellis.perennis", "Urtica dioica", "Acer_rubrum"],
+            "on sites and samples (kind: sites). 30 sites",
+        ),
+        (
+            ["Whole milk", "Bottled beer", "Frozen pizza", "Brown bread"],
+            "on a table (kind: sites). 30 rows, and 4 items",
+        ),
+    ],
+)
+def test_a_matrix_is_of_sites_only_if_it_shows_so(report, headings, said):
+    cells = np.random.default_rng(7).random((30, 4)) < 0.6
+    assert said in report(pd.DataFrame(cells.astype(int), columns=headings), kind="sites").top
+
+
+@pytest.mark.parametrize(("name", "mean"), [("weight", 70), ("weight_loss", 4), ("wtp", 1), ("bwt", 3000)])
+def test_a_form_with_a_weight_that_is_none(report, name, mean):
+    random = np.random.default_rng(8)
+    form = pd.DataFrame({question: random.choice(["often", "seldom", "never"], 60) for question in ("Run?", "Swim?")})
+    form.insert(0, "Timestamp", pd.date_range("2024-01-01", periods=30).repeat(2))
+    assert "weighted" not in report(form.assign(**{name: mean * random.uniform(0.8, 1.2, 60)}), kind="survey").top
+
+
+def test_a_table_of_days_is_of_events(report):
+    alarm, other = (np.random.default_rng(9).random((2, 400)) < 0.1).astype(int)
+    days = pd.DataFrame({"date": pd.date_range("2020-01-01", periods=400), "alarm": alarm, "other": other})
+    days["visit"] = np.roll(alarm, 1)
+    assert "were followed by visit 1 day later" in report(days, kind="events").top
+    report(days, "--shape", "matrix", kind="sites")
+
+
+def test_series_of_true_and_false_take_their_column_s_name(report):
+    days = pd.Timestamp("2000-01-01") + pd.to_timedelta(np.random.default_rng(11).choice(3000, 40, replace=False), "D")
+    quakes = pd.DataFrame({"date": [*days, *(days + pd.Timedelta(days=1))], "size": [8] * 40 + [6] * 40})
+    page = report(quakes, "--derive", "large=size >= 7", "--series", "large", kind="events")
+    assert "40 events of large, 40 (100%) were followed by not large" in page.top
+
+
+def test_a_total_on_the_first_line_is_no_amount(report):
+    lines = _orders()
+    lines["total"] = (30.5 + lines.index).where(~lines["order_id"].duplicated())
+    assert "Money" not in report(lines, kind="shop").top
+
+
+def test_measurements_that_are_everywhere_are_the_reason(report):
+    random = np.random.default_rng(12)
+    soil = pd.DataFrame(1 + random.random((40, 3)), columns=["carbon", "clay", "sand"]).assign(crop=[0, 1] * 20)
+    said = report(soil, "--shape", "matrix", kind="sites")["nothing"]
+    assert "in every row" in said and "'clay'" in said and "too small" not in said
+
+
+def test_too_few_shuffles_are_the_reason(monkeypatch):
+    monkeypatch.setattr("coincide._analyses.reports.events.REPS", (39, 39))
+    times = np.sort(np.random.default_rng(10).choice(3000, 60, replace=False))
+    page = Page(coincide.events({"a": list(times), "b": list(times + 1)}).report(test="shuffle").to_html())
+    assert "shuffles are too few" in page["nothing"]

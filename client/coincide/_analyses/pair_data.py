@@ -179,7 +179,7 @@ class BasketData:
         """The two values of `per` that coin_compare compares, as text."""
         sides = step("_coin_two_groups", "lines", options={"groups": texts(options.get("groups"))})
         query = f"WITH lines AS {self.cells(options)} SELECT grp::VARCHAR FROM {sides} ORDER BY side ASC"
-        return [str(name) for (name,) in self.engine.rows(query)]
+        return ["blank" if name is None else name for (name,) in self.engine.rows(query)]
 
     def chosen_count(self, macro: str, options: Mapping[str, Any]) -> int:
         """The least count that a macro of sets takes when it is given no minimum."""
@@ -238,9 +238,9 @@ class BasketData:
         rows, keys, items = (
             [n for n, r in lines.account.items() if r == role] for role in ("names the rows", "basket", "item")
         )
-        if shape == "matrix":
-            keys, items = ([], rows) if is_turned else (rows, [])
-        return nouns_for(keys, items, shape)
+        if shape != "matrix":
+            return nouns_for(keys, items, shape)
+        return nouns_for([], rows, shape) if is_turned else nouns_for(rows, [], shape, items)
 
     def with_layout(self, **changes: Any) -> "BasketData":
         """The same data and options, read in another way."""

@@ -15,7 +15,7 @@ from coincide._cli.eca import by_field
 from coincide._cli.flag_help import FLAGS
 from coincide._cli.flags import keyword_defaults, split_commas, take, with_flags
 from coincide._cli.output import protect_input
-from coincide._input.guessing.kinds import EXTREME, as_events, as_survey
+from coincide._input.guessing.kinds import EXTREME, as_events, as_survey, is_diary
 from coincide._input.layout import flag
 from coincide._input.reading.options import ReadOptions
 from coincide._output.report.objects import Report, require_page
@@ -50,7 +50,8 @@ def report(file: File, **options: Any) -> None:
 
     def made() -> tuple[str, Report]:
         data = open_baskets(file, None, options)
-        kind = own.pop("kind") or ("events" if of_events else _other_kind(data))
+        is_open = not any(own[name] for name in own.keys() - {"title", "test"}) and not changed & ROLE_FLAGS.keys()
+        kind = own.pop("kind") or ("events" if of_events else _other_kind(data, is_open))
         if kind == "events":
             return kind, _of_events(
                 file,
@@ -64,14 +65,17 @@ def report(file: File, **options: Any) -> None:
         page = coincide.Baskets(data).report(kind=kind, **own)
         return page._kind, page
 
-    kind, page = terminal.with_progress(made)
+    try:
+        kind, page = terminal.with_progress(made)
+    except CoincideError as error:
+        raise CoincideError(str(error).replace(" coincide pairs ", " coincide report ")) from error
     terminal.report("Kind", f"{kind}. --kind chooses another.")
     terminal.report("Found", repr(page))
     terminal.report("Wrote", str(page.save(output)))
 
 
-def _other_kind(data: BasketData) -> str | None:
-    """For a table that cannot be read as baskets, and whose layout was not given."""
+def _other_kind(data: BasketData, may_be_events: bool) -> str | None:
+    """For a table that is not best read as baskets, and whose layout was not given."""
     try:
         with quietly():
             data.with_layout().read({}).require_pairs()
@@ -89,8 +93,9 @@ def _other_kind(data: BasketData) -> str | None:
                     "This is one list of events, and a report needs two series at least. Name a column that sorts the "
                     "events with --series. --derive can make one: --derive 'large=COLUMN >= 7' --series large"
                 ) from error
-        raise CoincideError(str(error).replace(" coincide pairs ", " coincide report ")) from error
-    return None
+        raise
+    sample = data.sample()
+    return "events" if may_be_events and sample and len(sample.shapes) > 2 and is_diary(sample) else None
 
 
 def _of_events(

@@ -1,11 +1,17 @@
 """What a reader calls the baskets and the items."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _BASKETS = "order|invoice|transaction|receipt|ticket|visit|site|plot|sample|island|document|session|genome|strain"
-_ITEMS = {"product|sku|stock|article": "product", "species|scientific": "species", "gene|hugo": "gene", "otu": "OTU"}
+_ITEMS = {
+    "product|sku|stock|article": "product",
+    "species|scientific": "species",
+    "gene(?!r)|hugo": "gene",
+    "#?otu": "OTU",
+}
+_LATIN = re.compile(r"[A-Z][a-z]+[ ._][a-z]{2,}(a|ae|us|um|is|i|ens|ans|es|or)\b")  # a genus and an epithet
 _OF_NATURE = ("site", "plot", "sample", "island", "genome", "strain", "species", "gene", "OTU")
 
 
@@ -36,10 +42,17 @@ class Nouns(NamedTuple):
         }
 
 
-def nouns_for(basket_columns: Iterable[str], item_columns: Iterable[str], shape: str | None) -> Nouns:
+def nouns_for(
+    basket_columns: Iterable[str], item_columns: Iterable[str], shape: str | None, headings: Sequence[str] = ()
+) -> Nouns:
+    """`headings` are the items of a matrix that has a row for each basket."""
     if shape == "survey":
         return Nouns("respondent", "answer")
-    named = (found[0] for name in basket_columns if (found := re.match(_BASKETS, name.lower())))
-    basket = next(named, "sample" if shape == "matrix" else "basket")
     items = (noun for name in item_columns for start, noun in _ITEMS.items() if re.match(start, name.lower()))
-    return Nouns(basket, next(items, "species" if basket in ("site", "plot", "island") else "item"))
+    are_latin = sum(bool(_LATIN.match(name)) for name in headings) > max(2, len(headings) / 2)
+    item = next(items, "species" if are_latin else "item")
+    unnamed = "site" if item == "species" else "sample" if item in _OF_NATURE else "basket"
+    if unnamed == "basket" and shape == "matrix":
+        unnamed = "row" if headings else "sample"
+    basket = next((found[0] for name in basket_columns if (found := re.match(_BASKETS, name.lower()))), unnamed)
+    return Nouns(basket, "species" if item == "item" and basket in ("site", "plot", "island") else item)

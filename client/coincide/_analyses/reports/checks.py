@@ -2,11 +2,21 @@
 
 from coincide._analyses.reports.pool import Pool
 from coincide._base.errors import CoincideError
+from coincide._input.guessing.names import is_called
 from coincide._output.report.findings import Check
 
 FEWEST_BASKETS, FEWEST_CUSTOMERS = 600, 40  # that are worth splitting in two
 MOST_ITEMS, FEW_ITEMS = 1000, 30
 GIANT = 10  # times the mean size
+MOST_CLASSES = 12  # of a column called "member" or the like that holds no ids
+
+
+def require_no_customers(per: str, groups: int, customer: str | None) -> None:
+    if per == customer or (is_called(per, "customer") and (groups > MOST_CLASSES or is_called(per, "code"))):
+        raise CoincideError(
+            f"A report names its groups, and never a customer, so it cannot be made per {per!r}. Give that column as "
+            "--customer, or use compare."
+        )
 
 
 def held(pool: Pool, baskets: int, customers: int | None, items: int) -> Check | None:

@@ -51,6 +51,9 @@ def event_report(
         if alike
         else rows
     )
+    if set(events["series"]) == {"true", "false"}:
+        words = {"true": data.options["series"], "false": f"not {data.options['series']}"}
+        events, rows = events.replace({"series": words}), rows.replace({"series_a": words, "series_b": words})
     found = EventFindings(
         title=options.get("title") or f"Which events follow which in {source or 'these series'}",
         source=source or "a table",
@@ -63,6 +66,7 @@ def event_report(
         reasons=reasons,
         alike=sorted({tuple(sorted({re.sub("^(high|low) ", "", name) for name in pair})) for pair in alike}),
         options=", ".join(f"{name} := {literal(value)}" for name, value in chosen.items()),
+        least_p=0 if chosen["test"] == "poisson" else 1 / (chosen["reps"] + 1),
     )
     return event_sections.report(found)
 

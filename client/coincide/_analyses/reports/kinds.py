@@ -32,7 +32,10 @@ def plan(data: BasketData, kind: str | None, given: Mapping[str, Any]) -> Plan:
         lines, sample = data.read(given), data.sample()
     if sample is None:
         raise CoincideError("A report needs all lines on one machine. Write them as Parquet, and read that file.")
-    kind = kind or ("survey" if lines.is_survey else "sites" if data.nouns().are_of_nature else "shop")
+    nouns = data.nouns()
+    kind = kind or (
+        "survey" if lines.is_survey else "sites" if nouns.are_of_nature or nouns.basket == "row" else "shop"
+    )
     found = Plan(kind, data.with_layout(), dict(given), [])
     if kind == "survey" and not lines.is_survey:
         raise CoincideError("A report of kind survey needs a column a question. Leave out the shape, or the kind.")

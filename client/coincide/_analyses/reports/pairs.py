@@ -122,7 +122,7 @@ def _with_extras(found: Findings, pool: Pool) -> Findings:
 def _nouns(chosen: Plan) -> Nouns:
     """The data's own, unless the user asks for another kind of report."""
     nouns = chosen.data.nouns()
-    if chosen.kind == "sites" and not nouns.are_of_nature:
+    if chosen.kind == "sites" and nouns == Nouns():
         return Nouns("site", "species")
     return Nouns() if chosen.kind == "shop" and nouns.are_of_nature else nouns
 
@@ -179,6 +179,7 @@ def _changes(
     [(count,)] = data.engine.rows(f"SELECT count(*) FROM (SELECT DISTINCT grp FROM {data.cells(given)})")
     if count < 2:
         return f"There is nothing to compare: {per} has only one value.", None
+    checks.require_no_customers(per, count, data.read(given).columns.get("customer"))
     own: dict[str, Any] = {"groups": groups} if groups or count == 2 else {"against": "rest"}
     most = max(2, math.isqrt(2 * _MOST_COMPARISONS // count))
     if is_cut := "against" in own and most < items:

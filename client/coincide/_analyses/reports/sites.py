@@ -24,7 +24,10 @@ def c_score(pool: Pool, sizes: list[tuple[int, int]]) -> Score | str:
         return "This table is too large for the C-score to be quick. `coincide c-score` gives it."
     scores = f"_coin_c_scores('lines', NULL, {SHUFFLES if work <= QUICK else FEW_SHUFFLES}, 0)"
     rows = pool.db.rows(pool.over_lines(f"SELECT c_score, p_value, shuffles FROM {scores} WHERE c_score IS NOT NULL"))
-    return Score(*rows[0]) if rows else "The C-score needs at least two items."
+    if not rows:
+        return "The C-score needs at least two items."
+    [(observed, p_value, shuffles)] = rows
+    return Score(observed, p_value, shuffles, any(map(pool.options.get, ("only_items", "max_items", "min_item_count"))))
 
 
 def alphas(pool: Pool) -> pd.DataFrame | None:

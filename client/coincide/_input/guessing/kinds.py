@@ -19,8 +19,20 @@ def as_survey(sample: Sample) -> bool:
     ]
     worded = sum(column.is_question and not column.is_unique and not column.are_figures for column in rest)
     numbers = sum(column.are_marks and not column.is_question for column in rest)
+    asked = sum(column.name.rstrip().endswith("?") for column in rest)
+    if asked > 1 or sum(column.is_called("survey tool's own") for column in sample.columns) > 3:
+        return True  # a form, whatever its time stamps
+    if all(any(column.is_called(role) for column in rest) for role in ("of an item", "of a line")):
+        return False
     is_dated = any(column.are_dates for column in rest)
     return worded > 1 and sum(column.is_question for column in rest) + numbers >= MOSTLY * len(rest) and not is_dated
+
+
+def is_diary(sample: Sample) -> bool:
+    """Whether each row is one time, and all other columns say what happened then."""
+    rest = [column for column in sample.columns if not column.are_binary]
+    is_time = len(rest) == 1 and (rest[0].are_dates or (rest[0].is_called("step") and bool(rest[0].numbers)))
+    return is_time and rest[0].is_unique and len(sample.columns) > 2
 
 
 def as_events(sample: Sample) -> dict[str, Any] | None:
@@ -32,6 +44,7 @@ def as_events(sample: Sample) -> dict[str, Any] | None:
     time, rest = times[0], [column for column in columns if column not in times and column.filled]
     measured = [c.name for c in rest if c.are_marks and len(c.distinct) >= MOST_ANSWERS and not _is_place(c)]
     labels = [column for column in rest if column.are_words and len(column.distinct) <= len(column.filled) / 2]
+    labels = [column for column in labels if not column.is_called("customer")]
     groups = [c.name for c in labels if len(set(zip(time.values, c.values, strict=True))) == len(time.values)]
     is_alone = time.is_unique and not (labels and labels[0].is_called("place") and labels[0].name in groups)
     if len(measured) > 1 and (is_alone or groups):

@@ -19,8 +19,9 @@ _WHOLE = {
     "quantity": "quantity|qty|count|abundance|units|presence",
     "amount": "(line|net|sales?|item)?(amount|revenue|value|total|spend)|sales|turnover|umsatz|betrag",
     "name": "(item|product|article|sku)?(description|desc|name|title|label)",
-    "weight": "\\w?(weight|wgt|wght|wt)\\w{0,5}|(sampling|sample|survey|design|final|ps|psp|an)(weight|wgt|wght)",
-    "any weight": "weights?|wt|weight(kg|g|lbs?)|[bh]weight",
+    "weight": "\\w?(weight|wgt|wght|wt)(s|ss(all|nr|ps)?|final|fin|var|\\d+)?|"
+    "(sampling|sample|survey|design|final|ps|psp|an)(weight|wgt|wght)",
+    "any weight": "weights?|wt|[bh](weight|wgt|wght|wt)|(weight|wgt|wght|wt)\\d+",
     "department": "(item|product)?(department|dept|category|aisle|section|family|group)",
     "place": "location|station|city|site|place|region|country",
     "margin": "(grand|row|column)?(totals?|sum|all)|gesamt(ergebnis)?|summe|totale?(gen[eé]ral)?",

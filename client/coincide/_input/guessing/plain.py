@@ -10,6 +10,7 @@ from coincide._input.reading.numbers import readings
 VARIES = 0.3  # an amount that varies less within baskets is the basket's total
 ONE_EACH = 0.9  # the share of codes with one name
 MOST_DEPARTMENTS = 40
+MOST_PIECES = 24  # an "amount" of whole numbers up to this counts pieces
 
 
 class PlainColumns:
@@ -53,8 +54,11 @@ class PlainColumns:
         return next((column.name for column in (*called, *finest)), None)
 
     def amount(self) -> str | None:
-        called = (c for c in self._own if c.is_called("amount") and c.filled and all(map(readings, c.distinct)))
-        return next((c.name for c in called if self._basket and c.variety(self._basket) > VARIES), None)
+        called = (
+            c for c in self._own if c.is_called("amount") and c.filled and c.is_full and all(map(readings, c.distinct))
+        )
+        priced = (c for c in called if not all(text.isdecimal() and int(text) <= MOST_PIECES for text in c.distinct))
+        return next((c.name for c in priced if self._basket and c.variety(self._basket) > VARIES), None)
 
     def department(self) -> str | None:
         """The coarsest of those that are called so, or else of the lookup's words."""

@@ -10,6 +10,7 @@ from coincide._output.report import pictures
 from coincide._output.report.findings import EventFindings
 from coincide._output.report.objects import Report
 from coincide._output.report.parts import Entry, joined, listing, many, notes, page, paragraph, section, share, tally
+from coincide._output.report.sentences import group_name
 
 _MOST, _MOST_DRAWN = 12, 12
 
@@ -52,22 +53,26 @@ def _best_lags(found: EventFindings) -> pd.DataFrame:
     return rows[~pd.Series([(group, *sorted(pair)) for group, *pair in ends], rows.index, object).duplicated()]
 
 
+def _timing(found: EventFindings, lag: str) -> tuple[str, str, str]:
+    """The words between two series in a sentence and in a heading, and those for the time."""
+    if found.tolerance:
+        return "were followed by", ", then", f"within {found.tolerance}" + f", starting {lag} later" * bool(lag)
+    if lag:
+        return "were followed by", ", then", f"{lag} later"
+    same = "on the same day" if "1 day" in found.lags else "in the same year" * ("1 year" in found.lags)
+    return "came with", " with", same or "at the same time"
+
+
 def _entry(found: EventFindings, row: Any) -> Entry:
     first, then = escape(row.series_b), escape(row.series_a)
-    when = f"{row.lag} later" if row.lag else "on the same day" if "1 day" in found.lags else "at the same time"
-    if found.tolerance:
-        when = f"within {found.tolerance}" + (f", starting {row.lag} later" if row.lag else "")
-    where = (
-        f"where {escape(found.per)} is {escape(row.grp) if isinstance(row.grp, str) else 'blank'}" if found.per else ""
-    )
-    is_ordered = bool(row.lag or found.tolerance)
+    verb, link, when = _timing(found, row.lag)
+    where = f"where {escape(found.per)} is {escape(group_name(row.grp))}" if found.per else ""
     return Entry(
         share(row.trigger_rate) if row.passes else "Unproven",
-        f"<b>{first}</b>{', then' if is_ordered else ' with'} <b>{then}</b>"
-        + f" <small>({where})</small>" * bool(where),
+        f"<b>{first}</b>{link} <b>{then}</b>" + f" <small>({where})</small>" * bool(where),
         f"Of the {many(row.n_b, 'event')} of {first}{f' {where}' * bool(where)}, {row.k_trigger:,} "
         f"({share(row.trigger_rate)}) "
-        f"{'were followed by' if is_ordered else 'came with'} {then} {escape(when)}.",
+        f"{verb} {then} {escape(when)}.",
     )
 
 
@@ -87,6 +92,11 @@ def _drawn(found: EventFindings, shown: list[Any]) -> str:
 def _nothing(found: EventFindings) -> str:
     usual = found.events.groupby(["grp", "series"], dropna=False).size().median()
     few = f"The usual series has only {many(round(usual), 'event')}, so a longer record would help. " * bool(usual < 30)
+    if found.rows[["p_precursor", "p_trigger"]].max(axis=1).le(found.least_p * 1.001).any():
+        few = (
+            "Some pairs beat every shuffle, but with so many pairs and lags the shuffles are too few to prove them. "
+            "Fewer series, or one <code>--lag</code>, would help. "
+        )
     return (
         f"{few}That does not show that none are related: an effect may take another time than was tried, which "
         "<code>--lag</code> and <code>--tolerance</code> set."

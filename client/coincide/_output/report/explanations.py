@@ -3,6 +3,7 @@
 from html import escape
 from statistics import fmean
 
+from coincide._base.errors import some
 from coincide._output.nouns import plural
 from coincide._output.report.findings import Findings, Score
 from coincide._output.report.parts import amount, many, share
@@ -21,8 +22,9 @@ def about(found: Findings) -> str:
     basket, item = found.nouns
     whose = f" of {many(found.customers, 'customer')}" if found.customers else ""
     worth = f", weighted, with an effective sample size of {found.effective_size:,.0f}" if found.is_weighted else ""
+    kind = "A report on a table" if found.kind == "sites" and not found.nouns.are_of_nature else _KINDS[found.kind]
     return (
-        f"{_KINDS[found.kind]} (kind: {found.kind}). {many(found.baskets, basket)}{whose}{worth}, and "
+        f"{kind} (kind: {found.kind}). {many(found.baskets, basket)}{whose}{worth}, and "
         f"{many(len(found.items), item)}, from {escape(found.source)}."
     )
 
@@ -69,8 +71,15 @@ def nothing(found: Findings) -> str:
     """Its advice has been tried."""
     (basket, item), count = found.nouns, len(found.items)
     pairs, usual = many(count * (count - 1) // 2, "pair"), found.items["n_item"].median()
+    pairs = f"up to {pairs}" if found.across else pairs
     said = f"No pair of {plural(item)} occurs together, or stays apart, by more than chance explains."
-    if found.baskets < _SMALL or usual < 5:
+    everywhere = found.items.loc[found.items["n_item"] >= found.baskets, "item"]
+    if 2 * len(everywhere) >= count and not found.is_weighted:
+        said += (
+            f" What is in every {basket} cannot stand out, and that is so of {escape(some(list(everywhere)))}. If "
+            "these are measurements, <code>--threshold</code> says what counts as present."
+        )
+    elif found.baskets < _SMALL or usual < 5:
         said += (
             f" The table is too small to show single pairs: it has {pairs} to test, and only "
             f"{many(found.baskets, basket)}, with the usual {item} in {amount(usual)} of them. More {basket}s "
@@ -96,10 +105,14 @@ def score(found: Findings, scored: Score) -> str:
     verdict = (
         "keep apart more than chance explains" if scored.p_value <= 0.05 else "keep apart no more than chance explains"
     )
+    clumps = " Groups that go together raise it too." * bool(scored.p_value <= 0.05 and found.found["together"])
+    clumps += f" It is of all {items} in the table, whichever are chosen for pairs." * scored.is_wider
+    if found.within:
+        clumps += f" It does not allow for {escape(' and '.join(found.within))}, whose differences may raise it."
     return (
         f"Taken as a whole, the {items} <b>{verdict}</b>. Their C-score, which grows as {items} avoid each other, is "
         f"{scored.observed:,.2f}. Shuffled tables give {mean:,.2f} on average, and {higher:,} of "
-        f"{len(scored.shuffles):,} reach it (p = {scored.p_value:.2g})."
+        f"{len(scored.shuffles):,} reach it (p = {scored.p_value:.2g}).{clumps}"
     )
 
 
@@ -108,10 +121,12 @@ def method(found: Findings) -> list[str]:
     test = _TESTS[found.test]
     if found.is_weighted and found.test not in ("kish", "cmh"):
         test += f" that takes each weight as that many {basket}s"
-    baseline = f"a model that allows for {basket} sizes" if found.by_size else "independence"
+    baseline = f"a model that allows for how many {plural(item)} each {basket} has" if found.by_size else "independence"
     across = f" Only {plural(item)} that differ in {escape(found.across)} are paired." if found.across else ""
+    if item == "answer" and found.across == "their question":
+        across = " Answers to one question are paired only if a respondent could give both."
     steps = [
-        f"Each pair is compared with {baseline} by {test}, once for each direction.{across} A pair is a finding when "
+        f"Each pair is compared with {baseline}, by {test}, once for each direction.{across} A pair is a finding when "
         "its q-value (Benjamini and Hochberg) is at most 0.05, so about one finding in twenty may still be chance. "
         f"The lists show the pairs with the most evidence, with no {item} more than twice.",
         "A finding says that things occur together, and not that one causes the other.",

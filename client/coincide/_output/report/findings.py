@@ -31,6 +31,7 @@ class Score(NamedTuple):
     observed: float
     p_value: float
     shuffles: list[float]
+    is_wider: bool  # whether it takes in items that the pairs leave out
 
 
 @dataclass(frozen=True)
@@ -98,3 +99,4 @@ class EventFindings:
     reasons: list[str]  # for the test and the season
     alike: list[tuple[str, ...]]  # measurements that are not compared with each other
     options: str
+    least_p: float  # that the shuffles can give, or 0 for a test without them

@@ -138,6 +138,7 @@ def _worth(found: Findings, say: Speaker) -> str:
         "amount_excess", ascending=False, kind="stable"
     )
     lead = "The figure is the part of a pair's sales beyond chance. It does not say what a promotion would earn."
+    lead += " Sales and counts are weighted." * found.is_weighted
     return section(
         "worth", "The pairs worth most", paragraph(lead), listing(map(say.worth, _listed(found, rows)), "together")
     ) * bool(len(rows))
@@ -153,7 +154,7 @@ def _across(found: Findings, say: Speaker) -> str:
     return section(
         "across",
         f"From one {name} to another",
-        listing(entries, "together", f"Each pair above lies within one {name}."),
+        listing(entries, "together", f"No pair above is known to join one {name} to another."),
     )
 
 
@@ -232,7 +233,8 @@ def _reading(found: Findings, say: Speaker) -> str:
         f"{found.sizes[-1][0]:,}. The commonest {plural(item)} are {commonest}."
     )
     drawn = paragraph(sizes) + pictures.basket_sizes(found.sizes, basket, plural(item))
-    return section("reading", "What was read", drawn * (found.kind != "survey"), notes(found.notes))
+    body = drawn * (found.kind != "survey") + notes(found.notes)
+    return section("reading", "What was read", body) * bool(body)
 
 
 def _method(found: Findings) -> str:

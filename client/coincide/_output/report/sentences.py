@@ -13,6 +13,10 @@ def money(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.2f}"
 
 
+def group_name(group: Any) -> str:
+    return group if isinstance(group, str) else "blank"
+
+
 class Speaker:
     """It names items as their field does: an answer goes with its question."""
 
@@ -44,16 +48,15 @@ class Speaker:
         item, partner, chance = escape(row.item), escape(row.partner), amount(row.expected)
         if not row.n_ab:
             return f"No {self._basket} has both {item} and {partner}, where chance would give {chance}."
-        by = f", from {many(row.n_customers, 'customer')}," if hasattr(row, "n_customers") else ","
+        by = f" They come from {many(row.n_customers, 'customer')}." if hasattr(row, "n_customers") else ""
         if self._found.is_weighted:
             return (
-                f"By weight, {share(row.share)} of the {plural(self._basket)} with {item} also have "
-                f"{partner}{by} where "
-                f"chance would give {share(row.expected / row.n_item)}."
+                f"By weight, {share(row.share)} of the {plural(self._basket)} with {item} also have {partner}, where "
+                f"chance would give {share(row.expected / row.n_item)}.{by}"
             )
         return (
             f"Of the {many(row.n_item, self._basket)} with {item}, {amount(row.n_ab)} ({share(row.share)}) also "
-            f"{'has' if row.n_ab == 1 else 'have'} {partner}{by} where chance would give {chance}."
+            f"{'has' if row.n_ab == 1 else 'have'} {partner}, where chance would give {chance}.{by * (row.n_ab != 1)}"
         )
 
     def across(self, row: Any) -> Entry:
@@ -92,10 +95,11 @@ class Speaker:
         interval = f"between {row.alpha_low:z.1f} and {row.alpha_high:z.1f}"
         if row.alpha_capped:
             interval = f"at least {row.alpha_low:z.1f}" if row.alpha > 0 else f"at most {row.alpha_high:z.1f}"
+        shared = many(row.n_ab, self._basket) if row.n_ab else f"no {self._basket}"
         return Entry(
             "Unproven",
             self.named([row.item_a, row.item_b]),
-            f"{self.name(row.item_a)} and {self.name(row.item_b)} share {many(row.n_ab, self._basket)}, where chance "
+            f"{self.name(row.item_a)} and {self.name(row.item_b)} share {shared}, where chance "
             f"would give {amount(row.expected)}. Their log odds ratio (alpha) is probably {interval}.",
         )
 
@@ -104,7 +108,7 @@ class Speaker:
             return share(both / (first + second - both)) if first + second else "none"
 
         def where(group: Any) -> str:
-            return f"where {escape(changes.column)} is {escape(group) if isinstance(group, str) else 'blank'}"
+            return f"where {escape(changes.column)} is {escape(group_name(group))}"
 
         own, other = (
             (where(changes.groups[1]), where(changes.groups[0])) if changes.groups else (where(row.group), "elsewhere")
