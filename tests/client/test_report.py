@@ -39,7 +39,7 @@ def test_the_figures_are_those_of_the_analyses_and_its_command_and_sql_give_them
     assert section((tmp_path / "report.html").read_text(encoding="utf-8"), "together") == section(page, "together")
     with coincide.connect(DataFile("my shop.csv", {"per": "store"}).prepare(tmp_path).database) as con:
         partners, bundles, changes = (con.sql(query).df() for query in sql.split(";")[:-1])
-    assert len(partners) == len(whole.partners()) and sorted(AWKWARD) in map(list, bundles["items"])
+    assert len(partners) == len(whole.partners(top=100)) and sorted(AWKWARD) in map(list, bundles["items"])
     assert f"<b>{(changes['q_value'] <= 0.05).sum()}</b> differences between groups" in page
 
 

@@ -235,3 +235,17 @@ def test_too_few_shuffles_are_the_reason(monkeypatch):
     times = np.sort(np.random.default_rng(10).choice(3000, 60, replace=False))
     page = Page(coincide.events({"a": list(times), "b": list(times + 1)}).report(test="shuffle").to_html())
     assert "shuffles are too few" in page["nothing"]
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_the_sql_gives_the_pairs_again_with_groups(report, is_shared):
+    lines = _orders(500)[["order_id", "product"]]
+    lines["store"] = np.where(lines["order_id"] % 2, "north", "south" if is_shared else None)
+    lines["order_id"] //= 1 + is_shared
+    page = report(lines, "--basket", "order_id", "--item", "product", "--per", "store", kind="shop")
+    connection = coincide.connect()
+    connection.register("data", lines)
+    again = connection.sql(re.search(r"FROM coin_partners.*?;", page["method"])[0]).df()
+    table = pd.DataFrame(page.table[1:], columns=page.table[0])
+    first, second = ({*map(frozenset, rows[["item", "partner"]].to_numpy())} for rows in (again, table))
+    assert first == second and len(first) > 100

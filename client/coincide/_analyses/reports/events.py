@@ -54,6 +54,7 @@ def event_report(
     if set(events["series"]) == {"true", "false"}:
         words = {"true": data.options["series"], "false": f"not {data.options['series']}"}
         events, rows = events.replace({"series": words}), rows.replace({"series_a": words, "series_b": words})
+        reasons = [re.sub("(?<=')(true|false)(?=')", lambda name: words[name[0]], reason) for reason in reasons]
     found = EventFindings(
         title=options.get("title") or f"Which events follow which in {source or 'these series'}",
         source=source or "a table",

@@ -9,6 +9,8 @@ from coincide._analyses.pair_data import BasketData
 from coincide._base.sql import call, identifier, taken_by
 from coincide._input.layout import flag
 
+_ALL = 1_000_000  # partners of an item
+
 
 def command(data: BasketData, given: Mapping[str, Any], own: Mapping[str, Any]) -> str | None:
     return (
@@ -40,11 +42,24 @@ def sql(data: BasketData, given: Mapping[str, Any], calls: Mapping[str, Mapping[
     """`calls` has each macro's own options. All but coin_compare pool the groups."""
     _, columns = data.lines(given)
     table, pooled = data.table_name, {**columns, "per": None}
-    if columns.get("per"):
+    is_shared, has_blank = _ids_and_groups(data, given) if columns.get("per") else (False, False)
+    if is_shared:
         pooled["basket"] = [*(basket if isinstance(basket := columns["basket"], list) else [basket]), columns["per"]]
     lead = f"-- {table} has a row for each item of each basket."
     if "file" in data.read(given).facts:
         lead += f" This serves it:\n-- coincide serve {' '.join(_reading(data, given).splitlines())}"
+    if is_shared and has_blank:
+        lead += "\n-- First give the blank group a name: a basket with a NULL in its key is left out."
     name = table if table.isidentifier() else identifier(table)
     whole = {macro: {**(columns if macro == "coin_compare" else pooled), **own} for macro, own in calls.items()}
+    whole["coin_partners"]["top"] = _ALL
     return [lead, *(f"FROM {call(macro, name, **taken_by(macro, own))};" for macro, own in whole.items())]
+
+
+def _ids_and_groups(data: BasketData, given: Mapping[str, Any]) -> tuple[bool, bool]:
+    """Whether two groups use one id for their baskets, and whether a group is NULL."""
+    [(is_shared, has_blank)] = data.engine.rows(
+        "SELECT count(*) > count(DISTINCT basket), count(*) > count(grp) "
+        f"FROM (SELECT DISTINCT grp, basket FROM {data.cells(given)})"
+    )
+    return is_shared, has_blank

@@ -29,7 +29,8 @@ class PlainColumns:
             of_items = [name for name, by in source.looked_up.items() if by == key and name != item]
         seen = {column.name: column for column in columns_of(source, [*dict.fromkeys([*own, *ends, *of_items])])}
         self._own, self._of_items = [seen[name] for name in own], [seen[name] for name in of_items]
-        self._item, self._basket = [seen[name] for name in ends] or [None, None]
+        self._item: Column | None = seen[ends[0]] if ends else None
+        self._basket: Column | None = seen[ends[1]] if ends else None
 
     def _describing(self, columns: Sequence[Column]) -> list[Column]:
         """Those with words, of which nearly each item has one."""
