@@ -1,5 +1,6 @@
 """Each kind of report, from synthetic files and no flags."""
 
+import hashlib
 import html
 import json
 import re
@@ -54,6 +55,8 @@ def test_a_shop(report, tmp_path):
     assert f"They come from {both.index.get_level_values(1).nunique()} customers" in page.top
     worth = re.search(r"chance(.*?) and (.*?)\1 and \2 sold for ([\d,]+)", page["worth"].partition("earn.")[2])
     assert worth[3] == f"{wide[[worth[1], worth[2]]].dropna().sum().sum():,.0f}"
+    excess = [float(text.replace(",", "")) for text in re.findall(r"<em>([\d,.]+)<small>over chance", page.html)]
+    assert len(excess) == 8 and excess == sorted(excess, reverse=True)
     homes = re.findall(r"\((\w+) and (\w+)\)", page["across"])
     assert len(homes) == 8 and all(first != second for first, second in homes)
     assert "customers bought both" in page["substitutes"] and page["receipts"].count("pasta") == 4
@@ -249,3 +252,25 @@ def test_the_sql_gives_the_pairs_again_with_groups(report, is_shared):
     table = pd.DataFrame(page.table[1:], columns=page.table[0])
     first, second = ({*map(frozenset, rows[["item", "partner"]].to_numpy())} for rows in (again, table))
     assert first == second and len(first) > 100
+
+
+def test_a_pair_of_one_half_does_not_hold():
+    random, rows = np.random.default_rng(13), []
+    for basket in range(800):
+        is_first, has = hashlib.md5(str(basket).encode()).hexdigest() < "8", random.random() < 0.3
+        partner = has if is_first else not has and random.random() < 0.1
+        rows += [(basket, item) for item in ["bag", *["tea"] * has, *["jam"] * partner]]
+    lines = pd.DataFrame(rows, columns=["basket", "item"])
+    page = Page(coincide.baskets(lines).report(baseline="independence").to_html())
+    assert "show 1 pair going together. Of those, 0% are" in page.top
+
+
+def test_a_group_s_own_pair_is_more_together_there(report):
+    random = np.random.default_rng(14)
+    cells, is_south = random.random((400, 4)) < 0.4, np.arange(400) % 2 == 1
+    cells[is_south, 1] = cells[is_south, 0]
+    basket, item = np.nonzero(cells)
+    lines = pd.DataFrame({"basket": basket, "item": np.array(["jam", "tea", "egg", "oil"])[item]})
+    page = report(lines.assign(store=np.where(is_south[basket], "south", "north")), "--per", "store", kind="shop")
+    assert "jam and tea go together more where store is south" in page["changes"]
+    assert "100% have both there" in page["changes"]
