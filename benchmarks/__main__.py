@@ -16,6 +16,7 @@ SUITES = [
     "questions",
     "shop",
     "memory",
+    "wide",
     "startup",
     "viewer",
     "events",

@@ -27,6 +27,11 @@ def stored(con: DuckDBPyConnection, query: str, table: str = "result") -> Work:
     return lambda: con.execute(f"DROP TABLE IF EXISTS {table}; CREATE TABLE {table} AS {query}")
 
 
+def command(words: list[str]) -> str:
+    """Code that runs `coincide` with these words."""
+    return f"from coincide._cli import main\ntry: main({words!r})\nexcept SystemExit as end: assert not end.code"
+
+
 def in_new_process(code: str, env: dict[str, str] | None = None) -> tuple[float, float]:
     """The seconds that Python code takes in a fresh interpreter, and the peak resident megabytes (Linux)."""
     script = (

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 
 from benchmarks import data
-from benchmarks.measure import Row, Work, alone, best_times, in_new_process, slower
+from benchmarks.measure import Row, Work, alone, best_times, command, in_new_process, slower
 
 IMPORTS = "import duckdb, pandas, pyarrow"
 FIRST_CALL = "import coincide; coincide.affinity(35, 50, 70, 150)"
@@ -19,12 +19,21 @@ def run() -> Iterator[Row]:
         env = {**os.environ, "NUMBA_CACHE_DIR": cache}
         yield alone("the first affinity ever, which compiles the kernels", in_new_process(FIRST_CALL, env)[0], under=15)
         yield alone("the first affinity of a later process", in_new_process(FIRST_CALL, env)[0])
+    if data.has_shared("startup"):
+        yield from _first_report()
     commands = {"alpha 35 50 70 150": 2.5}
     if data.has_shared("startup"):
-        commands = {"counts groceries.csv": 1.5, "pairs groceries.csv": 2.5, **commands}
-    for command, at_most in commands.items():
-        ours, theirs = best_times(_process("-m", "coincide", *command.split()), _process("-c", IMPORTS), rounds=9)
-        yield slower(f"`coincide {command}`", ours, f"`{IMPORTS}`", theirs, at_most)
+        commands = {"counts groceries.csv": 1.5, "pairs groceries.csv": 2, **commands}
+    for words, at_most in commands.items():
+        ours, theirs = best_times(_process("-m", "coincide", *words.split()), _process("-c", IMPORTS), rounds=9)
+        yield slower(f"`coincide {words}`", ours, f"`{IMPORTS}`", theirs, at_most)
+
+
+def _first_report() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        words = ["report", str(data.GROCERIES), "-o", f"{cache}/report.html"]
+        for work in ("the first report of Groceries ever, which compiles", "a later one"):
+            yield alone(work, in_new_process(command(words), {**os.environ, "NUMBA_CACHE_DIR": cache})[0])
 
 
 def _process(*arguments: str) -> Work:

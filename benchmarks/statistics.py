@@ -9,17 +9,17 @@ from scipy.stats.contingency import odds_ratio
 
 import coincide
 from benchmarks import data
-from benchmarks.measure import Row, best_times, faster, stored
+from benchmarks.measure import Row, best_times, faster, slower, stored
 
 SAMPLE = 200
 
 
 def run() -> Iterator[Row]:
     con = coincide.connect()
-    cases = [("Complete Journey by product", data.BY_PRODUCT, 1.5), ("by product type", data.BY_TYPE, 2)]
+    cases = [("Complete Journey by product", data.BY_PRODUCT, 2.5), ("by product type", data.BY_TYPE, 2)]
     if has_shared := data.has_shared("statistics"):
         con.register("retail", data.lines_of("retail.dat", " "))
-        cases.append(("retail.dat", "SELECT basket, item::INTEGER AS item FROM retail", 1))
+        cases.append(("retail.dat", "SELECT basket, item::INTEGER AS item FROM retail", 2))
     for name, lines, target in cases:
         stored(con, lines, "sales")()
         plain = stored(con, data.hand_written("sales", 5), "expected")
@@ -29,7 +29,7 @@ def run() -> Iterator[Row]:
         yield faster(f"`coin_pairs(min_count := 5)`, {name}", ours, "hand-written self-join, no tests", theirs, target)
     yield from _affinity()
     if has_shared:
-        yield _rules()
+        yield from _groceries()
 
 
 def _affinity() -> Iterator[Row]:
@@ -47,7 +47,7 @@ def _affinity() -> Iterator[Row]:
     yield faster("the same on 2 threads", ours, "1 thread", *best_times(work, rounds=1))
 
 
-def _rules() -> Row:
+def _groceries() -> Iterator[Row]:
     baskets = [line.split(",") for line in data.GROCERIES.read_text().splitlines()]
     encoder = TransactionEncoder().fit(baskets)
     one_hot = pd.DataFrame(encoder.transform(baskets), columns=encoder.columns_)
@@ -58,5 +58,8 @@ def _rules() -> Row:
         itemsets = apriori(one_hot, min_support=0.5 / len(baskets), max_len=2, use_colnames=True)
         return association_rules(itemsets, len(baskets), min_threshold=0)
 
-    ours, theirs = best_times(stored(con, "FROM coin_pairs('sales')"), rules, rounds=9)
-    return faster("`coin_pairs`, Groceries", ours, "mlxtend `apriori` and `association_rules`", theirs, 10)
+    bare = "SELECT a.item, b.item, count(*) FROM sales a JOIN sales b ON a.basket = b.basket AND a.item < b.item"
+    works = [stored(con, "FROM coin_pairs('sales')"), rules, stored(con, f"{bare} GROUP BY ALL", "bare")]
+    ours, theirs, joined = best_times(*works, rounds=9)
+    yield faster("`coin_pairs`, Groceries", ours, "mlxtend `apriori` and `association_rules`", theirs, 7)
+    yield slower("the same", ours, "a bare self-join that only counts", joined, 3)

@@ -51,8 +51,11 @@ CREATE MACRO _coin_test_pairs(counts, lines, per, model, measures, amount := NUL
                 || '. Use baseline := ''independence'', or the alpha of coin_affinity.'
             )
         END,
-        per,
-        'item_a, item_b, n_ab, n_a, n_b, n'
-        || _coin_measure_columns(measures, fitted := _coin_is_fitted(model), pooled := true)
-        || ', p_value, log10_p, q_value' || _coin_model_columns(model) || _coin_amount_columns(amount)
+        per, _coin_pair_columns(model, measures) || _coin_amount_columns(amount)
     );
+
+-- The columns of coin_pairs.
+CREATE MACRO _coin_pair_columns(model, measures) AS
+    'item_a, item_b, n_ab, n_a, n_b, n'
+    || _coin_measure_columns(measures, fitted := _coin_is_fitted(model), pooled := true)
+    || ', p_value, log10_p, q_value' || _coin_model_columns(model);

@@ -2,8 +2,9 @@
 -- chance, then _offset, log10_p, p_value and q_value; for affinity, also alpha and its intervals. Partners keep only
 -- their findings, with a `relation`. In a comparison, a pair's two rows become one.
 --
--- Tables repeat, so where chance depends on the table alone, each distinct one is solved once.
-CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL) AS TABLE
+-- Tables repeat, so where chance depends on the table alone, each distinct one is solved once. `pairs` may then be
+-- those tables already, and the result has a row for each.
+CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL, are_tables := false) AS TABLE
     WITH tables AS (FROM _coin_distinct_tables(pairs)),
     each_pair AS (
         SELECT *, least(n_a, n_b) AS n_rarer, greatest(n_a, n_b) AS n_commoner,
@@ -11,7 +12,10 @@ CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL) AS 
         FROM query_table(pairs)
     ),
     chance AS (
-        FROM _coin_chance(CASE WHEN _coin_by_table(model) THEN 'tables' ELSE 'each_pair' END, lines, fit, per, model)
+        FROM _coin_chance(
+            CASE WHEN are_tables THEN pairs WHEN _coin_by_table(model) THEN 'tables' ELSE 'each_pair' END, lines, fit,
+            per, model
+        )
     ),
     offsets AS (FROM _coin_offsets('chance', model)),
     alphas AS MATERIALIZED (FROM _coin_alphas('offsets', estimate)),
@@ -34,7 +38,7 @@ CREATE MACRO _coin_evidence(pairs, lines, fit, per, model, estimate := NULL) AS 
         )
     ),
     spread AS (FROM _coin_for_pairs(pairs, 'solved', per := per)),
-    by_pair AS (FROM query_table(CASE WHEN _coin_by_table(model) THEN 'spread' ELSE 'solved' END)),
+    by_pair AS (FROM query_table(CASE WHEN _coin_by_table(model) AND NOT are_tables THEN 'spread' ELSE 'solved' END)),
     changes AS (FROM _coin_changes('by_pair', model, estimate)),
     adjusted_changes AS (FROM _coin_adjusted('changes', adjust := (model).adjust))
     FROM query_table(

@@ -38,9 +38,19 @@ CREATE MACRO coin_partners(
         ), may_have_gaps := missing = 'pairwise')
     ),
     sorted_findings AS MATERIALIZED (FROM findings ORDER BY grp ASC NULLS LAST, item_a ASC),
-    with_amounts AS (FROM _coin_kernel_amounts('sorted_findings', 'lines', per, weight IS NOT NULL, focus, 1)),
-    both_ways AS (
-        FROM _coin_from_each_end(CASE WHEN amount IS NULL THEN 'findings' ELSE 'with_amounts' END, focus) AS t
+    with_amounts AS (FROM _coin_kernel_amounts('sorted_findings', 'lines', per, weight IS NOT NULL, focus, 1))
+    FROM _coin_ranked_partners(
+        CASE WHEN amount IS NULL THEN 'findings' ELSE 'with_amounts' END, per, top, max_q, min_count, focus := focus,
+        amount := amount, rank_by := rank_by,
+        more_columns := _coin_model_columns(_coin_model('partners', within := within, customer := customer))
+    );
+
+-- coin_partners, from the pairs that were `found`.
+CREATE MACRO _coin_ranked_partners(
+    found, per, top, max_q, min_count, focus := NULL, amount := NULL, rank_by := 'evidence', more_columns := ''
+) AS TABLE
+    WITH both_ways AS (
+        FROM _coin_from_each_end(found, focus) AS t
         WHERE t.relation = 'apart' OR t.n_ab >= min_count
     ),
     by_evidence AS (SELECT *, log10_p AS standing FROM both_ways),
@@ -66,8 +76,7 @@ CREATE MACRO coin_partners(
         _coin_require_whole('top', coalesce(top, 1), 1, 1000000000) || _coin_require_share('max_q', max_q)
         || _coin_require_at_least('min_count', min_count, 0)
         || 'own AS item, relation, rank, partner, n_ab, n_item, n_partner, n, share, expected, lift, '
-        || 'log10_p, q_value' || _coin_model_columns(_coin_model('partners', within := within, customer := customer))
-        || _coin_amount_columns(amount)
+        || 'log10_p, q_value' || more_columns || _coin_amount_columns(amount)
     );
 
 -- Each of the `pairs` as a row of its `own` item, for each of its items that is in focus.

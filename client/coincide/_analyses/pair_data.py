@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from coincide._analyses import cautions
 from coincide._analyses.chance import QUESTIONS, Model, model_of
+from coincide._analyses.wide import Wide
 from coincide._base.errors import CoincideError, noting, quietly, warn
 from coincide._base.roles import ROLES, role_columns
 from coincide._base.sql import ascending, call, defaults, identifier, step, taken_by, texts
@@ -89,7 +90,8 @@ class BasketData:
         lines, given = self.read(options), {**self.options, **self._resolved(options)}
         return lines.table, {**lines.columns, **{name: given[name] for name in given if name not in ROLES}}
 
-    def query(self, macro: str, options: Mapping[str, Any]) -> str:
+    def query(self, macro: str, options: Mapping[str, Any], limit: int | None = None, where: str | None = None) -> str:
+        """Given a `limit` or a condition, coin_pairs may leave out the rows that these would drop."""
         if macro == "coin_baskets_with":
             return self._baskets_with(options)
         if macro == "coin_substitutes":
@@ -117,6 +119,9 @@ class BasketData:
         query = "FROM " + call(macro, table, **given)
         if macro == "coin_pairs":
             cautions.note_hidden_avoidance(self.model(macro, options), given)
+            query = Wide(self.engine, table, given).pairs(limit, where) or query
+        if macro == "coin_partners" and (wide := Wide(self.engine, table, given).partners()):
+            query = f"FROM (SELECT * EXCLUDE (n_found) {wide})"
         if "min_support" in defaults(macro) and not given.keys() & {"min_count", "min_support"}:
             self.engine.columns(query)  # which checks the options
             least = self.chosen_count(macro, options)

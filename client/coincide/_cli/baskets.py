@@ -149,7 +149,8 @@ def _command(name: str, order: str, essential: Sequence[str] = ESSENTIAL, fit: b
         options |= of_tests  # so that an analysis without a test refuses them
         if plot.get("plot"):
             write_plot(with_progress(lambda: plot_baskets(face, name, plot, options)), plot["plot"])
-        query = with_progress(lambda: data.query(macro, options))
+        needed = {"limit": output.rows_needed, "where": output.where} if isinstance(data, BasketData) else {}
+        query = with_progress(lambda: data.query(macro, options, **needed))
         per = data.per(options) if order else None  # the data's own rows keep their order
         if options.get("against"):
             report("Note", f"Side 2 is each {per} in turn, as group, and side 1 is all the others.")

@@ -44,6 +44,10 @@ class Output:
                 f"--limit cannot be {self.limit}. Use 0 to 10^15; with -o or --format csv, none is needed."
             )
 
+    @property
+    def rows_needed(self) -> int | None:
+        return SCREEN_ROWS if self.limit is None and not self.output and self.format == "table" else self.limit
+
     def send(
         self,
         engine: DataEngine,
@@ -91,7 +95,8 @@ class Output:
         total, columns, shown = with_progress(first_rows)
         print_table(columns, shown, essential, fit)
         if len(shown) < total:
-            report("Note", f"{len(shown):,} of {total:,} rows shown. For more, use --limit, --format csv or -o FILE.")
+            of = "The strongest" if "_coin_wide_pairs(" in query else f"{len(shown):,} of {total:,}"
+            report("Note", f"{of} rows shown. For more, use --limit, --format csv or -o FILE.")
         elif not total:
             report("Note", "No rows. If you expected some, check the columns and loosen the filters.")
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from threading import RLock
+from threading import Event, RLock
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -29,6 +29,7 @@ STORAGE_VERSION = "v1.4.0"
 NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
 # The memory and threads that a command was given. They hold for each database that it opens.
 LIMITS: dict[str, Any] = {}
+_IN_COMMAND = Event()
 
 _LOADED: WeakSet[DuckDBPyConnection] = WeakSet()  # for good: no rollback can take their functions away
 _OPENING = RLock()  # a finaliser may open a cursor while its thread is opening one
@@ -90,13 +91,26 @@ def limited(**limits: Any) -> Iterator[None]:
     is_open = bool(_workspace.cache_info().currsize)
     for name, value in given.items() if is_open else ():
         rows(workspace(), f"SET {name} = {literal(value)}")
+    _IN_COMMAND.set()
     try:
         yield
     finally:
+        _IN_COMMAND.clear()
+        given = dict(LIMITS)
         LIMITS.clear()
         for name in given if _workspace.cache_info().currsize else ():
             with suppress(CoincideError):
                 rows(workspace(), f"RESET {name}")
+
+
+def spill_beyond(size: float) -> None:
+    """Lower the memory limit of a command that was given none. DuckDB spills nothing until it reaches its limit."""
+    if _IN_COMMAND.is_set() and "memory_limit" not in LIMITS:
+        [(limit,)] = rows(workspace(), "SELECT current_setting('memory_limit')")
+        amount, unit = limit.split()
+        if unit == "GiB" and size < float(amount) * 2**30:
+            LIMITS["memory_limit"] = f"{size:.0f}B"
+            rows(workspace(), f"SET memory_limit = {literal(LIMITS['memory_limit'])}")
 
 
 def _spill_folder() -> str:

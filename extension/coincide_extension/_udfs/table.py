@@ -44,6 +44,19 @@ UDFS = (
         [dict.fromkeys(["id_a", "id_b", "n_ab"], "INTEGER")],
         "_baskets.counting.count",
     ),
+    Udf("_coin_udf_plan_wide", (*["INTEGER[]"] * 2, "BIGINT[]", "BIGINT", "BIGINT"), "BIGINT", "_baskets.wide.plan"),
+    Udf(
+        "_coin_udf_wide_tables",
+        ("BIGINT",) * 2,
+        [dict.fromkeys(["n_ab", "n_rarer", "n_commoner", "tests"], "BIGINT")],
+        "_baskets.wide.tables",
+    ),
+    Udf(
+        "_coin_udf_wide_best",
+        ("BIGINT",) * 2,
+        [dict.fromkeys(["id", "other", "n_ab"], "INTEGER")],
+        "_baskets.wide.best",
+    ),
     Udf(
         "_coin_udf_plan_amounts",
         ("INTEGER[]", "INTEGER[]", "DOUBLE[]", "BOOLEAN[]", "BIGINT"),

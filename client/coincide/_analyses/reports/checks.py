@@ -54,9 +54,7 @@ def remedies(pool: Pool, items: int, sizes: list[tuple[int, int]]) -> dict[str, 
     if pool.options["baseline"] != "independence":
         tries += [("max_basket_size", round(3 * mean))] * (sizes[-1][0] > GIANT * mean) + [("baseline", "independence")]
     counts = {
-        f"--{name.replace('_', '-')} {value}": pool.value(
-            f"SELECT count(*) // 2 {pool.query('coin_partners', top=10**9, amount=None, **{name: value})}"
-        )
+        f"--{name.replace('_', '-')} {value}": sum(pool.partners(1, amount=None, **{name: value})[1].values())
         for name, value in tries
     }
     return {flag: count for flag, count in counts.items() if count}

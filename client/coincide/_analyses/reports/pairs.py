@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from coincide._analyses.overview import basket_sizes
 from coincide._analyses.pair_data import BasketData
-from coincide._analyses.reports import checks, recipe, shop, sites, survey
+from coincide._analyses.reports import checks, recipe, shop, sites, survey, twins
 from coincide._analyses.reports.kinds import Plan, plan
 from coincide._analyses.reports.maps import map_of
 from coincide._analyses.reports.pool import Pool
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _TOP, _MOST_PAIRS = 10, 20_000  # partners of each item for the search, and pairs for the lists and the download
 _BUNDLES = {"kind": "productive", "min_size": 3, "max_size": 5}
 _MOST_COMPARISONS = 300_000
+_DENSE = 300  # items in the mean basket, beyond which nearly any set is common
 
 
 def report(data: BasketData, options: Mapping[str, Any]) -> Report:
@@ -61,9 +62,11 @@ def _findings(chosen: Plan, pool: Pool, asked: Mapping[str, Any]) -> Findings:
         raise CoincideError("There are no baskets to report on. Check the columns and filters.")
     lines, (_, columns), nouns = data.read(given), data.lines(given), _nouns(chosen)
     model, file = data.model("coin_partners", given), lines.facts.get("file")
+    pool, identical = twins.merged(pool) if chosen.kind == "sites" else (pool, {})
     items = pool.fetch("coin_items", f"ORDER BY {ascending('n_item DESC', 'item')}", amount=None)[["item", "n_item"]]
     partners, pairs, found = _partners(pool)
-    bundles, least = _bundles(pool) if chosen.kind != "survey" else (None, None)
+    is_dense = sum(size * count for size, count in sizes) > _DENSE * sum(count for _, count in sizes)
+    bundles, least = (None, None) if chosen.kind == "survey" or is_dense else _bundles(pool)
     changes, compared = _changes(data, given, asked.get("groups"), len(items)) if columns.get("per") else (None, None)
     calls = {"coin_partners": {}, "coin_itemsets": least and _BUNDLES | {"min_count": least}, "coin_compare": compared}
     customers = pool.value(f"SELECT count(DISTINCT customer) FROM {pool.table}") if model.customer else None
@@ -92,6 +95,7 @@ def _findings(chosen: Plan, pool: Pool, asked: Mapping[str, Any]) -> Findings:
         classes=classes,
         class_name=colour,
         recodes=chosen.recodes,
+        identical=identical,
         bundles=bundles,
         least_count=least,
         changes=changes,
@@ -110,7 +114,7 @@ def _with_extras(found: Findings, pool: Pool) -> Findings:
     if found.pairs.empty:
         found = replace(found, remedies=checks.remedies(pool, len(found.items), found.sizes))
     if found.pairs.empty or found.kind == "sites":
-        found = replace(found, alphas=sites.alphas(pool))
+        found = replace(found, alphas=sites.alphas(pool, found))
     if found.kind == "sites":
         return replace(found, score=sites.c_score(pool, found.sizes))
     if found.kind == "shop":
@@ -139,9 +143,8 @@ def _classes(chosen: Plan) -> tuple[str | None, dict[str, str]]:
 
 def _partners(pool: Pool) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
     """Each item's surest partners; the surest and most valuable pairs, each from its rarer item; and their number."""
-    every = pool.db.keep(pool.query("coin_partners", top=10**9))
+    every, counts = pool.partners(_TOP)
     once = f"FROM {every} WHERE (n_item, item) < (n_partner, partner)"
-    counts = dict(pool.db.rows(f"SELECT relation, count(*) {once} GROUP BY relation"))
     order = ascending("log10_p", "n_item", "item", "partner")
     kept = f"row_number() OVER (PARTITION BY relation ORDER BY {order}) <= {_MOST_PAIRS // 2}"
     if pool.options.get("amount"):

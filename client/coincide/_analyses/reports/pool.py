@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 from coincide._analyses.pair_data import BasketData
+from coincide._analyses.wide import Wide
 from coincide._base.roles import ROLES
 from coincide._base.sql import ascending, call, step, taken_by
 from coincide._engines.local import DuckDB
@@ -40,6 +41,16 @@ class Pool:
 
     def fetch(self, macro: str, after: str = "", **options: Any) -> pd.DataFrame:
         return self.db.fetch(f"{self.query(macro, **options)} {after}")
+
+    def partners(self, top: int, **options: Any) -> tuple[str, dict[str, int]]:
+        """A table of all partners, or in wide data of each item's `top`; and how many pairs each relation has."""
+        given = taken_by("coin_partners", {**self.options, **options})
+        if wide := Wide(self.db, self.table, given | {"top": top}).partners():
+            found = self.db.keep(wide)
+            counts = self.db.rows(f"SELECT DISTINCT relation, n_found FROM {found}")
+            return self.db.view(f"SELECT * EXCLUDE (n_found) FROM {found}"), dict(counts)
+        found = self.db.keep(self.query("coin_partners", **options, top=10**9))
+        return found, dict(self.db.rows(f"SELECT relation, count(*) // 2 FROM {found} GROUP BY relation"))
 
     def value(self, query: str) -> Any:
         return self.db.rows(query)[0][0]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from coincide._analyses.reports.pool import Pool
 from coincide._base.sql import ascending
-from coincide._output.report.findings import Score
+from coincide._output.report.findings import Findings, Score
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,10 +30,12 @@ def c_score(pool: Pool, sizes: list[tuple[int, int]]) -> Score | str:
     return Score(observed, p_value, shuffles, any(map(pool.options.get, ("only_items", "max_items", "min_item_count"))))
 
 
-def alphas(pool: Pool) -> pd.DataFrame | None:
-    """The surest first."""
+def alphas(pool: Pool, found: Findings) -> pd.DataFrame | None:
+    """The surest first. The items are those of the surest findings, and then those nearest to half of the baskets."""
     if pool.options.get("weight"):
         return None
-    most = min(pool.options.get("max_items") or MOST_ITEMS, MOST_ITEMS)
+    telling = found.items["item"][(found.items["n_item"] - found.baskets / 2).abs().argsort(kind="stable")]
+    surest = found.pairs[["item", "partner"]][:MOST_ITEMS].to_numpy().ravel()
+    chosen = [*dict.fromkeys([*surest, *telling])][:MOST_ITEMS]
     after = f"WHERE alpha IS NOT NULL ORDER BY {ascending('log10_p', 'item_a', 'item_b')}"
-    return pool.fetch("coin_affinity", after, max_items=most)
+    return pool.fetch("coin_affinity", after, only_items=chosen, max_items=None)

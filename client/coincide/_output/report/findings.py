@@ -59,6 +59,7 @@ class Findings:
     classes: Mapping[str, str]  # each item's department or question
     class_name: str | None
     recodes: Mapping[str, str]
+    identical: Mapping[str, list[str]]  # each name that stands for several items, and those
     bundles: pd.DataFrame | str | None  # rows of coin_itemsets
     least_count: int | None
     changes: Changes | str | None

@@ -39,7 +39,7 @@ def report(found: Findings) -> Report:
     body = [*(pairs if len(found.pairs) else [_nothing(found, say)]), _substitutes(found, say)]
     body += [_pairs(found, say, "apart") * bool(len(found.pairs)), _bundles(found, say), _changes(found, say)]
     first, *others = [picture for picture in _pictures(found) if picture] or [""]
-    body += [section("pictures", "The whole table", *others) * bool(others), _recodes(found)]
+    body += [section("pictures", "The whole table", *others) * bool(others), _identical(found), _recodes(found)]
     body += [_search(found) * bool(len(found.pairs)), _reading(found, say), _method(found)]
     table = found.pairs if len(found.pairs) or found.alphas is None else found.alphas[:1000].assign(note="unproven")
     about = " ".join([explanations.about(found), *map(escape, found.taken)])
@@ -205,6 +205,21 @@ def _changes(found: Findings, say: Speaker) -> str:
         paragraph(escape(lead), "The findings above are of all groups together."),
         entries,
     )
+
+
+def _identical(found: Findings) -> str:
+    if not found.identical:
+        return ""
+    (basket, item), groups = found.nouns, list(found.identical.values())
+    lead = (
+        f"{many(len(groups), 'group')} of identical {plural(item)} hold {sum(map(len, groups)):,} in all. The "
+        "members of "
+        f"each are in exactly the same {basket}s, so this page tests and counts them as one. The largest are:"
+    )
+    listed = (
+        f"{len(own):,}: {', '.join(own[:_MOST_LINES])}{', ...' * (len(own) > _MOST_LINES)}" for own in groups[:20]
+    )
+    return section("identical", f"Identical {plural(item)}", paragraph(lead), notes(listed))
 
 
 def _recodes(found: Findings) -> str:
