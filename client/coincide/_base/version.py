@@ -1,3 +1,3 @@
 """The version, which the package's metadata reads from here."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
