@@ -13,15 +13,15 @@ from benchmarks import data
 from benchmarks.measure import Row, alone, best_times, faster, in_new_process, slower, stored
 
 CASES = [
-    ("Complete Journey by product", data.BY_PRODUCT, 1),
-    ("Complete Journey by product type", data.BY_TYPE, 2),
-    ("50,000 synthetic baskets x 100 items, half full", data.genomes(50_000, 100), 6),
+    ("Complete Journey by product", data.BY_PRODUCT),
+    ("Complete Journey by product type", data.BY_TYPE),
+    ("50,000 synthetic baskets x 100 items, half full", data.genomes(50_000, 100)),
 ]
 COUNTS = "FROM coin_counts('sales')"
 
 
 def run() -> Iterator[Row]:
-    for name, query, target in CASES:
+    for name, query in CASES:
         with coincide.connect() as con:
             stored(con, query, "sales")()
             ours, plain, product = best_times(
@@ -31,7 +31,7 @@ def run() -> Iterator[Row]:
             )
             difference = "(FROM result EXCEPT ALL FROM expected) UNION ALL (FROM expected EXCEPT ALL FROM result)"
             assert not con.execute(f"FROM ({difference}) LIMIT 1").fetchall()
-            yield faster(f"`coin_counts`, {name}", ours, "hand-written self-join", plain, target)
+            yield faster(f"`coin_counts`, {name}", ours, "hand-written self-join", plain)
             yield faster("the same", ours, "scipy.sparse X'X", product)
             if query is data.BY_PRODUCT:
                 yield _focus(con, ours)

@@ -84,9 +84,14 @@ def synthetic(n_nodes: int, n_links: int) -> dict[str, Any]:
 def _report(folder: Path) -> Iterator[Row]:
     con, path = coincide.connect(), folder / "report.html"
     con.execute(f"SET enable_progress_bar = false; CREATE TABLE sales AS {data.BY_PRODUCT}")
-    report = lambda: coincide.baskets("sales", con=con).report().save(path)  # noqa: E731
+
+    def report() -> None:
+        roles = {"lookup": data.PRODUCTS, "customer": "household_id", "amount": "sales_value"}
+        coincide.baskets(data.SALES, "basket_id", "product_id", **roles).report().save(path)
+
     ours, theirs = best_times(report, stored(con, "FROM coin_pairs('sales')"), rounds=2)
-    yield slower("The report, Complete Journey by product", ours, "`coin_pairs`", theirs, 3)
+    work = "The report, Complete Journey by product with customers, amounts and the lookup"
+    yield slower(work, ours, "plain `coin_pairs`", theirs, 6)
     yield figure("its size", f"{(size := path.stat().st_size / 1e6):.1f} MB", "under 10 MB", size < 10)
 
 

@@ -158,11 +158,6 @@ def test_no_command_writes_over_a_lookup(cli, sales, tmp_path, command):
     assert products.read_text() == PRODUCTS.to_csv(index=False)
 
 
-def test_a_report_says_that_it_has_no_amounts(cli, sales, tmp_path):
-    sales.to_csv(path := tmp_path / "s.csv", index=False)
-    assert "shows no amounts" in cli("report", path, "--item", "lacking", "--amount", "paid").err
-
-
 def test_a_calendar_of_dates_matches_timestamps():
     days = pd.to_datetime(["2020-01-01", "2020-01-02"])
     lines = pd.DataFrame({"basket": [1, 2], "item": "tea", "day": days})

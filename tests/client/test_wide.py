@@ -51,6 +51,6 @@ def test_the_report_counts_the_same_and_shows_identical_items_as_one(genes, monk
     plain = strains.report()
     monkeypatch.setattr(wide, "FEWEST_ITEMS", 10)
     assert repr(plain).startswith(repr(strains.report()).rstrip("."))
-    groups = table.T.groupby(list(table.index)).size()
+    groups = table.loc[:, ~table.all()].T.groupby(list(table.index)).size()
     assert f"{(groups >= 3).sum()} groups of identical" in plain.to_html()
     assert f" and {groups.max() - 1} identical" in plain.to_html()

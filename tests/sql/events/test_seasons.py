@@ -168,7 +168,8 @@ def test_a_quantile_in_each_part(con, clock):
     frame = pd.DataFrame([(s, time(i), part(time(i))) for s in "ab" for i in range(600)], columns=["s", "at", "part"])
     frame["x"] = np.random.default_rng(0).random(len(frame))
     con.register("measured", frame.drop(columns="part"))
-    found = con.execute(f"FROM coin_binarize('measured', 'x', 's', 0.75, season := {season}, time := 'at')").df()
+    call = f"coin_binarize('measured', 'x', 's', 0.75, season := {season}, \"time\" := 'at')"
+    found = con.execute(f"FROM {call}").df()
     assert list(found) == ["s", "at", "x", "event"]
     cuts = frame.groupby(["s", "part"])["x"].transform("quantile", 0.75)
     assert sorted(found["x"][found["event"]]) == sorted(frame["x"][frame["x"] >= cuts])
@@ -202,7 +203,7 @@ def test_a_season_that_does_not_fit_is_refused(con, call, clock, season, message
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        ("coin_eca('t', time := 'x', tolerance := 1, season := 4)", "these times have none"),
+        ("coin_eca('t', 'series', 'x', tolerance := 1, season := 4)", "these times have none"),
         ("coin_eca('t', span := [0, 1e10::BIGINT], season := 4)", "over 2 million"),
         ("coin_binarize('t', 'x', threshold := 1, season := 4)", "only one of them"),
         ("coin_eca('t', season := 'month', lag := 1000, test := 'shuffle')", "the times are numbers"),

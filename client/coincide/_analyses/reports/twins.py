@@ -3,7 +3,7 @@
 from coincide._analyses.reports.pool import Pool
 from coincide._base.sql import ascending
 
-MANY_ITEMS = 300  # among fewer, two items that always come together are a finding of their own
+MANY_ITEMS = 300  # among fewer, two that always come together are a finding, and those in every basket are named
 
 
 def merged(pool: Pool) -> tuple[Pool, dict[str, list[str]]]:
@@ -14,19 +14,20 @@ def merged(pool: Pool) -> tuple[Pool, dict[str, list[str]]]:
     if pool.has_gaps or pool.options.get("across") or pool.options.get("only_items"):
         return pool, {}
     held = f"SELECT DISTINCT item, basket FROM {pool.table} WHERE present AND item IS NOT NULL"
-    patterns = (
-        f"SELECT item, md5(string_agg(md5(basket::VARCHAR), '' ORDER BY basket ASC)) AS pattern FROM ({held}) "
-        "GROUP BY item"
+    pattern = "md5(string_agg(md5(basket::VARCHAR), '' ORDER BY basket ASC))"
+    is_everywhere = f"count(*) = (SELECT count(DISTINCT basket) FROM {pool.table})"
+    patterns = f"SELECT item, {pattern} AS pattern, {is_everywhere} AS is_everywhere FROM ({held}) GROUP BY item"
+    groups = pool.db.rows(
+        f"SELECT list(item ORDER BY item ASC), is_everywhere FROM ({patterns}) GROUP BY pattern, is_everywhere "
+        f"ORDER BY {ascending('count(*) DESC', 'min(item)')}"
     )
-    order = ascending("count(*) DESC", "min(item)")
-    groups = [
-        own
-        for (own,) in pool.db.rows(
-            f"SELECT list(item ORDER BY item ASC) FROM ({patterns}) GROUP BY pattern ORDER BY {order}"
-        )
-    ]
-    least = 2 if sum(map(len, groups)) > MANY_ITEMS else 3
-    named = {f"{own[0]} and {len(own) - 1:,} identical": own for own in groups if len(own) >= least}
+    are_many = sum(len(own) for own, _ in groups) > MANY_ITEMS
+    named, apart = {}, []
+    for own, everywhere in groups:
+        if len(own) > 1 and (are_many or (len(own) > 2 and not everywhere)):
+            named[f"{own[0]} and {len(own) - 1:,} identical"] = own
+        else:
+            apart += own
     if not named:
         return pool, {}
     import pyarrow as pa
@@ -35,5 +36,4 @@ def merged(pool: Pool) -> tuple[Pool, dict[str, list[str]]]:
     table = pool.db.keep(
         f"SELECT l.* REPLACE (coalesce(name, item) AS item) FROM {pool.table} AS l LEFT JOIN {names} ON item = first"
     )
-    shown = [*named, *(item for own in groups if len(own) < least for item in own)]
-    return Pool(pool.db, table, {**pool.options, "only_items": shown}), named
+    return Pool(pool.db, table, {**pool.options, "only_items": [*named, *apart]}), named
