@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import coincide_extension
+from coincide._base.sql import identifier
 
 pytest.register_assert_rewrite("support")
 
@@ -25,11 +26,21 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def con():
-    """One connection with every function. Tests share it, so they use CREATE OR REPLACE."""
+def _loaded():
     connection = duckdb.connect()
     coincide_extension.load(connection)
     return connection
+
+
+@pytest.fixture(scope="module")
+def con(_loaded):
+    """One connection with every function. Tests share it, so they use CREATE OR REPLACE."""
+    yield _loaded
+    # A temporary table or a registered frame would hide another file's table of the same name.
+    for kind, name in (("view", "view_name"), ("table", "table_name")):
+        left = f"SELECT {name} FROM duckdb_{kind}s() WHERE temporary AND NOT internal"
+        for (own,) in _loaded.execute(left).fetchall():
+            _loaded.execute(f"DROP {kind} temp.main.{identifier(own)}")
 
 
 @pytest.fixture(scope="session")
