@@ -56,7 +56,7 @@ def test_uneven_baskets_get_one_sentence_unless_a_baseline_is_given(uneven, cli,
     with warnings.catch_warnings():
         warnings.simplefilter("error", coincide.CoincideWarning)
         coincide.baskets(uneven).pairs(baseline="independence")
-        coincide.baskets(coincide.demo_orders(), "order_id", "product").pairs()
+        coincide.baskets(coincide.demo_orders(), "order_id", "product", ignore="customer_id").pairs()
 
 
 def test_counts_have_no_sizes(uneven):
