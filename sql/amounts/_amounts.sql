@@ -71,7 +71,7 @@ CREATE MACRO _coin_kernel_amounts(pairs, lines, per, weighted, focus, min_count)
     sold_ids AS MATERIALIZED (FROM _coin_item_codes('floats') WHERE (SELECT is_enough FROM room)),
     planned AS MATERIALIZED (
         SELECT _coin_udf_plan_amounts(
-            list(b.code), list(i.code), list(l.units), list(coalesce(l.present, false)),
+            list(b.code), list(i.code), list(l.units), list(coalesce(l.present, false)::INTEGER),
             (SELECT count(*) FROM query_table(pairs))
         ) AS ticket
         FROM floats AS l

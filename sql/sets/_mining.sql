@@ -92,7 +92,7 @@ CREATE MACRO _coin_require_set_bounds(min_count, min_support, min_size, max_size
 
 -- The items whose sets are searched for: those in focus, or with `subsets` all, as rules and productive sets need.
 CREATE MACRO _coin_roots(in_focus, subsets) AS
-    list_transform(in_focus, lambda is_root: is_root OR subsets);
+    list_transform(in_focus, lambda is_root: (is_root OR subsets)::INTEGER);
 
 -- Of a row of _coin_set_baskets, the count that is taken when no minimum is given.
 CREATE MACRO _coin_least_count(b, subsets, min_size, max_size) AS

@@ -40,6 +40,8 @@ QUERIES = [
     "coin_pairs('t', baseline := 'basket_size', per := 'shop')",
     "coin_pairs('t', test := 'shuffle', reps := 300)",
     "coin_c_score('t', reps := 300, per := 'shop')",
+    "coin_pairs('t', amount := 'quantity', present := 'seen')",
+    "coin_itemsets('t', min_count := 3, focus := ['rye', 'the'])",
     "coin_coverage(3, 4, 9, points := 4)",
     "coin_eca('t', 'item', 'day', tolerance := 2, lag := 1)",
     "coin_eca('t', 'item', 'basket', 'seen', tolerance := 1, test := 'shuffle', reps := 20)",

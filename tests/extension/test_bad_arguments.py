@@ -18,7 +18,7 @@ CELLS = [[basket for basket, items in enumerate(BASKETS) for _ in items], [item 
 PACK = [[*CELLS[0], 64, 64], [*CELLS[1], 4, 5], [64, 1], [4, 2]]
 LATTICE = [[[0], [1], [2], [0, 1], [0, 2], [1, 2], [0, 1, 2]], [31, 31, 31, 30, 30, 30, 30], [64] * 4 + [1] * 2]
 LABELS = [[basket % kinds for basket in range(64)] + [kinds] for kinds in (1, 2, 9)]
-SEARCHED = ["blob", [1] * 6, [True] * 6]
+SEARCHED = ["blob", [1] * 6, [1] * 6]
 SERIES = [[1, 5, 9], [2, 6], [0], [1023], [1023], [0, 5], [0, 1], 9, 1, 0, 2, 1, 1]
 PROFILES = [[0, 1], [7, 7], [[31, 31], *[[64, 64]] * 3]]
 # A sound call of each UDF that takes more than numbers and options. "blob" and the tickets are made by other UDFs.
@@ -31,7 +31,7 @@ SOUND = {
     "plan_wide": [*CELLS, [(30 * 8192 + 31) * 8192 + 31, 1], 3, 1],
     "wide_tables": ["plan_wide", 0],
     "wide_best": ["plan_wide", 0],
-    "plan_amounts": [*CELLS, [2.5] * len(CELLS[0]), [True] * len(CELLS[0]), 1],
+    "plan_amounts": [*CELLS, [2.5] * len(CELLS[0]), [1] * len(CELLS[0]), 1],
     "amounts": ["plan_amounts", 1, 0],
     "plan_screen": [*CELLS, [1] * len(CELLS[0]), *PROFILES, [[0, 1], *[[31, 31]] * 6], [0.5, 1, 1], 1],
     "survey": ["plan_screen", 0],

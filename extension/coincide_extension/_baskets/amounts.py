@@ -59,7 +59,7 @@ def plan(baskets: Lists, items: Lists, amounts: Lists, present: Lists, pairs: In
     lines = gathered(items[1], np.arange(count, dtype=np.int32), room)[1]
     starts, lines = gathered(baskets[1][lines], lines, baskets[1].max() + 1)
     merged = _Side(np.zeros_like(starts), np.empty(count, np.int32), np.empty(count, np.float64))
-    cells = _merge(starts, lines, items[1], amounts[1], present[1].astype(np.int32), merged)
+    cells = _merge(starts, lines, items[1], amounts[1], (present[1] != 0).astype(np.int32), merged)
     sizes = np.diff(merged.starts)
     item_starts, order = gathered(merged.members[:cells], np.arange(cells, dtype=np.int32), room)
     owners = np.arange(len(sizes), dtype=np.int32).repeat(sizes)

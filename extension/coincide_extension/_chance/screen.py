@@ -175,7 +175,9 @@ def screened(tickets: Integers, parts: Integers) -> Lists:
     rows = []
     for ticket, part in zip(tickets, parts, strict=True):
         with taken(ticket, _Job) as job:
-            reached = np.flatnonzero(np.cumsum(job.ranks.sum(0)) >= 2 ** (np.arange(_BINS, dtype=np.float64) / _STEPS))
+            reached = np.flatnonzero(
+                np.cumsum(job.ranks.sum(0), dtype=np.int64) >= 2 ** (np.arange(_BINS, dtype=np.float64) / _STEPS)
+            )
             pairs, last_bin = job.kept.pop(part, None), int(reached.max(initial=0))
             if pairs is None or last_bin > _KEPT_BIN:
                 pairs = _pass(job, part, np.zeros(_BINS, np.int64), last_bin)

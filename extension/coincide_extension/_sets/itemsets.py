@@ -64,7 +64,7 @@ class _Job:
         require_within(parts, 1, MOST_PARTS, "a number of parts")
         counts = np.bincount(packed.items, minlength=len(least))
         codes = np.flatnonzero(counts >= least)
-        self.codes = codes[np.lexsort((counts[codes], ~is_root[codes]))].astype(np.int32)
+        self.codes = codes[np.lexsort((counts[codes], is_root[codes] == 0))].astype(np.int32)
         self.roots = np.flatnonzero(is_root[self.codes])[::-1].astype(np.int32)
         ranks = np.full(len(least), -1, np.int32)
         ranks[self.codes] = np.arange(len(codes), dtype=np.int32)

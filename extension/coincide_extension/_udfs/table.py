@@ -6,8 +6,9 @@ from coincide_extension._udfs.udf import Udf
 _REAL = "DOUBLE"
 _COUNTS = (_REAL,) * 4
 _ENDS = {"low": _REAL, "high": _REAL}
+_FLAGS = "INTEGER[]"  # DuckDB 1.5 garbles a list of booleans under arrow_lossless_conversion
 _SET = {"codes": "INTEGER[]", "n_set": "BIGINT"}
-_SEARCHED = ("BLOB", "BIGINT[]", "BOOLEAN[]")  # the baskets; each item's least count, and whether it is a root
+_SEARCHED = ("BLOB", "BIGINT[]", _FLAGS)  # the baskets; each item's least count, and whether it is a root
 _PROFILED = ("BIGINT", "INTEGER", "INTEGER")  # a ticket, and two items
 _LATTICE = ("INTEGER[][]", "BIGINT[]", "BIGINT[]")  # every frequent set, its count, and the n of each item's group
 _EVENT_PAIR = (*["BIGINT[]"] * 6, "INTEGER[]", *["BIGINT"] * 6)  # events, steps and season; window and counts
@@ -59,7 +60,7 @@ UDFS = (
     ),
     Udf(
         "_coin_udf_plan_amounts",
-        ("INTEGER[]", "INTEGER[]", "DOUBLE[]", "BOOLEAN[]", "BIGINT"),
+        ("INTEGER[]", "INTEGER[]", "DOUBLE[]", _FLAGS, "BIGINT"),
         "BIGINT",
         "_baskets.amounts.plan",
     ),

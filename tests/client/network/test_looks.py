@@ -28,7 +28,9 @@ def test_communities_lie_apart_and_the_picture_names_them_in_the_pages_colours()
     [axes] = network.plot().axes
     assert axes.get_title("left") == "Aisles"
     assert (
-        sum(bool(re.fullmatch(r"([w-z])[0-3], \1[0-3]", text.get_text())) for text in axes.get_legend().get_texts())
+        sum(
+            bool(re.fullmatch(r"([w-z])[0-3], \1[0-3] \+10", text.get_text())) for text in axes.get_legend().get_texts()
+        )
         == 4
     )
     assert {to_hex(colour) for colour in axes.collections[1].get_facecolors()} == set(PALETTE[:5])

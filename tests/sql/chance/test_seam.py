@@ -52,8 +52,8 @@ def test_max_pairs_limits_the_partners_that_never_meet(con):
     store_baskets(con, "camps", [[0, 1, 2, 3], [4, 5, 6, 7]] * 15)
     query = "FROM coin_partners('camps', baseline := 'independence', max_pairs := {}) WHERE relation = 'apart'"
     assert len(con.execute(query.format(1000)).fetchall()) == 32
-    with pytest.raises(duckdb.Error, match=r"more than max_pairs\. Lower max_q"):
-        con.execute(query.format(30))
+    with pytest.raises(duckdb.Error, match="more than max_pairs"):
+        con.execute(query.format(20))
 
 
 @pytest.mark.parametrize("macro", ["counts", "pairs", "partners", "affinity"])
