@@ -79,9 +79,10 @@ CREATE MACRO _coin_fixed_times(events, windows, per, season, sought) AS TABLE
             AND NOT coalesce(_coin_has_cycle(season, 'hour') AND w.grain >= 3600e6, false)
         GROUP BY e.id, w.grain, e.position * w.grain::BIGINT % 86400000000
     ),
+    placed AS (SELECT *, row_number() OVER (PARTITION BY id ORDER BY n DESC) AS place FROM times_of_day),
     peaks AS (
-        SELECT id, a_day, max(n) AS most, coalesce(max(n, 3)[3], 0) AS third, sum(n) AS n_events
-        FROM times_of_day
+        SELECT id, a_day, max(n) AS most, max(CASE WHEN place = 3 THEN n ELSE 0 END) AS third, sum(n) AS n_events
+        FROM placed
         GROUP BY id, a_day
     )
     SELECT id, a_day, most / n_events AS share

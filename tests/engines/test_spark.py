@@ -202,3 +202,8 @@ def test_shuffles_are_refused_by_name(both):
         both[0].pairs(test="shuffle")
     with pytest.raises(coincide.CoincideError, match="c_score does not run on Spark"):
         both[0].c_score()
+
+
+def test_a_season_is_refused_by_name(spark, steps):
+    with pytest.raises(coincide.CoincideError, match="season does not run on Spark"):
+        coincide.events(on_spark(spark, steps), time="day", event="hot").eca(season="weekday")

@@ -62,3 +62,11 @@ CREATE MACRO _coin_by_shuffles(problems, lines, per, model) AS TABLE
 -- As does the C-score.
 CREATE MACRO _coin_c_scores(lines, per, reps, seed) AS TABLE
     FROM query(error('c_score does not run on Spark. Write the lines as Parquet, and read that file.'));
+
+-- Only a note rests on this search, and Spark cannot take the part of a date that a column names.
+CREATE MACRO _coin_clear_cycles(events, steps, windows, per, stepped) AS TABLE
+    SELECT id, NULL::VARCHAR AS cycle FROM query_table(events) WHERE id < 0;
+
+-- Nor does it have the calendar arithmetic that cuts a span into a season's parts.
+CREATE MACRO _coin_stretches(parted, season) AS TABLE
+    FROM query(error('season does not run on Spark. Write the events as Parquet, and read that file.'));
