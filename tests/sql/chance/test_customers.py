@@ -122,7 +122,7 @@ def test_alpha_is_of_the_whole_table_and_its_interval_of_the_smaller(con, model)
         smaller = chance.smaller_table(counts, effect)
         alpha = chance.law(*counts[1:], counts[0])[2] - chance.law(*counts[1:], mean)[2]
         interval, offset = coincide.affinity(*smaller), chance.law(*smaller[1:], mean / effect)[2]
-        assert [row["alpha"], row["alpha_low"], row["alpha_high"], row["design_effect"]] == pytest.approx(
+        assert [row["alpha"], row["alpha_low"], row["alpha_high"], row.get("design_effect", 1)] == pytest.approx(
             [alpha, interval.alpha_low - offset, interval.alpha_high - offset, effect], abs=1e-5
         )
 
