@@ -8,7 +8,7 @@ import typer
 
 import coincide
 from coincide._cli import alpha, baskets, demo, eca, inspect, network, process, query, report, serve, stored, terminal
-from coincide._cli.flags import Command, Repeats, with_limits
+from coincide._cli.flags import Command, Repeats, for_typer
 
 _COMMANDS: tuple[Command, ...] = (
     demo.demo,
@@ -49,7 +49,7 @@ def application(only: str | None = None) -> typer.Typer:
     )
     app.callback()(_start)
     for command in [command for command in _COMMANDS if command.__name__ == only] or _COMMANDS:
-        app.command(cls=Repeats)(with_limits(command))
+        app.command(cls=Repeats)(for_typer(command))
     return app
 
 

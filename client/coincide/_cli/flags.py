@@ -2,7 +2,7 @@
 
 import inspect
 from collections import ChainMap, Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, wraps
 from itertools import pairwise
 from pathlib import Path
@@ -21,6 +21,7 @@ from coincide_sql import _macros
 
 Command = Callable[..., None]
 _BETWEEN = "\0"  # no argument can hold it
+_DECLARED: dict[Command, Callable[[], Iterable[inspect.Parameter]]] = {}  # built only for the command that runs
 
 
 @cache
@@ -49,30 +50,27 @@ def with_flags(flags: Mapping[str, Any], *macros: str, **own: Flag) -> Callable[
 
     Each is described by `own`, else by the first of the `macros` that has it, else by FLAGS.
     """
-    described = ChainMap(own, *map(flags_of, macros), FLAGS)
 
     def decorate(command: Command) -> Command:
-        signature = inspect.signature(command)
-        parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        for name, default in flags.items():
-            flag, dashed = described[name], name.replace("_", "-")
-            three_way = flag.kind is bool and default is None
-            spellings = [f"--{dashed}" + f"/--no-{dashed}" * three_way, *(["-o"] if name == "output" else [])]
-            option = typer.Option(*spellings, metavar=flag.metavar, help=flag.help, rich_help_panel=flag.panel)
-            annotation: Any = Annotated[flag.kind if default is not None else flag.kind | None, option]
-            keyword = inspect.Parameter.KEYWORD_ONLY
-            parameters.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
-        command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        _DECLARED[command] = lambda: _parameters(flags, ChainMap(own, *map(flags_of, macros), FLAGS))
         return command
 
     return decorate
 
 
-def with_limits(command: Command) -> Command:
-    """The command with --memory-limit and --threads."""
+def _parameters(flags: Mapping[str, Any], described: Mapping[str, Flag]) -> Iterator[inspect.Parameter]:
+    for name, default in flags.items():
+        flag, dashed = described[name], name.replace("_", "-")
+        three_way = flag.kind is bool and default is None
+        spellings = [f"--{dashed}" + f"/--no-{dashed}" * three_way, *(["-o"] if name == "output" else [])]
+        option = typer.Option(*spellings, metavar=flag.metavar, help=flag.help, rich_help_panel=flag.panel)
+        annotation: Any = Annotated[flag.kind if default is not None else flag.kind | None, option]
+        yield inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
-    @with_flags({"memory_limit": None, "threads": None})
+
+def for_typer(command: Command) -> Command:
+    """The command with its flags as parameters, and with --memory-limit and --threads."""
+
     @wraps(command)
     def limited_command(*arguments: Any, memory_limit: str | None, threads: int | None, **options: Any) -> None:
         if threads is not None and not 1 <= threads <= 1024:
@@ -82,6 +80,13 @@ def with_limits(command: Command) -> Command:
         with limited(memory_limit=memory_limit, threads=threads):
             command(*arguments, **options)
 
+    parameters = [
+        *(p for p in inspect.signature(command).parameters.values() if p.kind is not p.VAR_KEYWORD),
+        *_DECLARED.get(command, tuple)(),
+        *_parameters({"memory_limit": None, "threads": None}, FLAGS),
+    ]
+    limited_command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    limited_command.__annotations__ = {p.name: p.annotation for p in parameters}
     return limited_command
 
 

@@ -8,8 +8,9 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from threading import Event, RLock
+from threading import Event, RLock, Thread
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -167,6 +168,9 @@ def provide(query: str | None) -> None:
             for udf in (udf for udf in UDFS if udf.name in wanted):
                 create(own.con, udf)
                 own.lacks.remove(udf.name)
+            if _IN_COMMAND.is_set() and wanted - _macros().keys():
+                # DuckDB parses and plans without the GIL, so another core can import numba in that time.
+                Thread(target=import_module, args=["coincide_extension._base.jit"]).start()
             macros = (macro for name, macro in _macros().items() if name in wanted)
             own.con.execute("".join(m.statements(temporary=False) for m in macros))
             own.lacks -= wanted

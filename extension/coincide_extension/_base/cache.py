@@ -1,14 +1,28 @@
-"""numba's cache of compiled kernels, made to survive damaged files."""
+"""numba's cache of compiled kernels, made to survive damaged files and to load sooner."""
 
 import pickle
 import zlib
 from contextlib import suppress
 from typing import Any
 
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 
-class CheckedFiles:
+class KernelCache(FunctionCache):
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CheckedFiles(self._cache_file)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first import all that it can compile, and SciPy. Machine code needs only the runtime."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+class _CheckedFiles:
     """Stands in for a kernel's index and data files. Machine code has a checksum, since LLVM would crash on garbage."""
 
     def __init__(self, files: Any) -> None:

@@ -14,7 +14,7 @@ from numba.core import cgutils, event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from coincide_extension._base.cache import CheckedFiles
+from coincide_extension._base.cache import KernelCache
 from coincide_extension._base.stopping import check, current
 
 Stop = NDArray[np.uint8]
@@ -31,13 +31,18 @@ _SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(_ROOT.r
 def kernel(function: _Function) -> _Function:
     """Compile a function of numbers. Division by zero gives inf or NaN, as in NumPy."""
     function.__qualname__ += f"_{_SOURCE_STAMP:08x}"
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     try:
-        compiled.enable_caching()
-        compiled._cache._cache_file = CheckedFiles(compiled._cache._cache_file)
+        compiled._cache = KernelCache(function)
     except RuntimeError:
         logging.getLogger("coincide").debug("No folder can hold compiled kernels; set NUMBA_CACHE_DIR to keep them.")
     return cast(_Function, compiled)
+
+
+def awaits_compiling(function: Any) -> bool:
+    """Whether a kernel could be kept on disk, and is not there yet."""
+    folder = function.stats.cache_path
+    return bool(folder) and not any(Path(folder).glob(f"*.{function.py_func.__qualname__}-*.nbi"))
 
 
 def inlined(function: _Function) -> _Function:
