@@ -56,6 +56,8 @@ CREATE MACRO _coin_test_pairs(counts, lines, per, model, measures, amount := NUL
 
 -- The columns of coin_pairs.
 CREATE MACRO _coin_pair_columns(model, measures) AS
-    'item_a, item_b, n_ab, n_a, n_b, n'
-    || _coin_measure_columns(measures, fitted := _coin_is_fitted(model), pooled := true)
-    || ', p_value, log10_p, q_value' || _coin_model_columns(model);
+    list_transform([model], lambda own:
+        'item_a, item_b, n_ab, n_a, n_b, n'
+        || _coin_measure_columns(measures, fitted := _coin_is_fitted(own), pooled := true)
+        || ', p_value, log10_p, q_value' || _coin_model_columns(own)
+    )[1];

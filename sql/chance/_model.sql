@@ -75,7 +75,7 @@ CREATE MACRO _coin_sums_strata(model) AS
 
 -- Whether pairs with the same 2x2 table have the same chance.
 CREATE MACRO _coin_by_table(model) AS
-    NOT (_coin_sums_strata(model) OR (model).clustered OR (model).test = 'shuffle');
+    list_transform([model], lambda m: NOT (_coin_sums_strata(m) OR (m).clustered OR (m).test = 'shuffle'))[1];
 
 -- Whether the test takes the exact law of a table.
 CREATE MACRO _coin_is_exact(model) AS
@@ -83,11 +83,15 @@ CREATE MACRO _coin_is_exact(model) AS
 
 -- Whether that table is made smaller by a design effect.
 CREATE MACRO _coin_shrinks(model) AS
-    _coin_is_exact(model) AND ((model).clustered OR ((model).stratified AND (model).baseline = 'independence'));
+    list_transform([model], lambda m:
+        _coin_is_exact(m) AND ((m).clustered OR ((m).stratified AND (m).baseline = 'independence'))
+    )[1];
 
 -- Whether weights may be sampling weights.
 CREATE MACRO _coin_is_sampled(model) AS
-    (model).test = 'kish' OR ((model).weighted AND ((model).test = 'cmh' OR (model).question = 'compare'));
+    list_transform([model], lambda m:
+        (m).test = 'kish' OR ((m).weighted AND ((m).test = 'cmh' OR (m).question = 'compare'))
+    )[1];
 
 -- Whether a model can do without the whole of each basket.
 CREATE MACRO _coin_takes_gaps(model) AS

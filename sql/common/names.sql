@@ -27,10 +27,10 @@ CREATE MACRO _coin_bytewise(value VARCHAR) AS value COLLATE "binary", (value) AS
 
 -- The SQL for a column of labels, such that the session's default_collation merges none of them.
 CREATE MACRO _coin_label(column_sql) AS
-    CASE
-        WHEN system.main.current_setting('default_collation') = '' THEN column_sql
-        ELSE '_coin_bytewise(' || column_sql || ')'
-    END;
+    format(
+        CASE WHEN system.main.current_setting('default_collation') = '' THEN '{}' ELSE '_coin_bytewise({})' END,
+        column_sql
+    );
 
 -- The SQL for a basket, which a list of columns may name together. It is NULL when any of them is.
 CREATE MACRO _coin_basket_column(basket) AS
@@ -59,10 +59,10 @@ CREATE MACRO _coin_select(source, select_list) AS TABLE
 -- The last step of an analysis: the columns of `step`, after its group `grp` under the name of the `per` column.
 -- `column_list` is SQL of our own, never a user's.
 CREATE MACRO _coin_result(step, per, column_list) AS TABLE
-    FROM query(
+    FROM query(list_transform([column_list], lambda listed:
         _coin_require(
-            per IS NULL OR NOT list_contains(regexp_split_to_array(column_list, '\W+'), lower(per::VARCHAR)),
+            per IS NULL OR NOT list_contains(regexp_split_to_array(listed, '\W+'), lower(per::VARCHAR)),
             format('per cannot be {}: the result has a column of that name. Rename it in the source.', _coin_shown(per))
         )
-        || 'SELECT ' || coalesce('grp AS ' || _coin_identifier(per) || ', ', '') || column_list || ' FROM ' || step
-    );
+        || 'SELECT ' || coalesce('grp AS ' || _coin_identifier(per) || ', ', '') || listed || ' FROM ' || step
+    )[1]);

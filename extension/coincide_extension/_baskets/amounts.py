@@ -10,10 +10,11 @@ import numpy as np
 from coincide_extension._base.arrays import Codes, Floats, Integers, Lists
 from coincide_extension._base.checks import MOST_CODES, require, require_one_row, require_same_length, require_within
 from coincide_extension._base.handover import leave, taken
-from coincide_extension._base.jit import Stop, inlined, kernel, long_kernel, stopped
+from coincide_extension._base.jit import Stop, inlined, kernel, long_kernel, prefetch, stopped
+from coincide_extension._baskets.counting import AHEAD
 from coincide_extension._baskets.packed import gathered
 
-_SEARCH_COST = 4  # of finding a basket in an item's list, in cells read
+_SEARCH_COST = 32  # of finding a basket in an item's list, in cells read
 
 
 class _Side(NamedTuple):
@@ -91,19 +92,26 @@ def _sums(stop: Stop, sales: _Sales, firsts: Codes, seconds: Codes, out: Floats)
     slots = np.zeros(len(reads), np.int32)
     start = 0
     while start < len(firsts) and not stopped(stop):
-        first, end, searches = firsts[start], start, 0
+        first, end, searches, lowest = firsts[start], start, 0, seconds[start]
         n_first = counts[first + 1] - counts[first]
         while end < len(firsts) and firsts[end] == first and slots[seconds[end]] == 0:
             searches += min(n_first, counts[seconds[end] + 1] - counts[seconds[end]])
-            slots[seconds[end]] = end + 1
+            slots[seconds[end]], lowest = end + 1, min(lowest, seconds[end])
             end += 1
         if reads[first] < _SEARCH_COST * searches:
             for place in range(counts[first], counts[first + 1]):
+                if place + 2 * AHEAD < len(baskets):
+                    prefetch(starts, baskets[place + 2 * AHEAD])
+                    prefetch(totals, baskets[place + 2 * AHEAD])
+                    prefetch(items, starts[baskets[place + AHEAD] + 1] - 4)
+                    prefetch(basket_money, starts[baskets[place + AHEAD] + 1] - 4)
                 basket, money = baskets[place], item_money[place]
-                for cell in range(starts[basket], starts[basket + 1]):
+                cell, total = starts[basket + 1] - 1, totals[basket]
+                while cell >= starts[basket] and items[np.uint64(cell)] >= lowest:
                     slot = np.uint64(slots[np.uint64(items[np.uint64(cell)])])  # 0 takes what is not asked
                     out[slot, 0] += money + basket_money[np.uint64(cell)]
-                    out[slot, 1] += totals[basket]
+                    out[slot, 1] += total
+                    cell -= 1
         else:
             for pair in range(start, end):
                 second = seconds[pair]

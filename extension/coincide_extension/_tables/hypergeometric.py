@@ -120,14 +120,18 @@ def moments(a: float, b: float, c: float, d: float, odds: float, first: float) -
         if variance > _SMOOTH_VARIANCE and abs(slope) < _SMOOTH_SLOPE:
             return _integrated_moments(a, b, c, d, odds, first, slope, variance)
     mass = moment = square = k = 0.0
-    w = 1.0
-    while k < b and k < c and _NEGLIGIBLE * mass < w < _OVERWHELMING:
+    w, reach = 1.0, b if b < c else c
+    while k < reach and k + 1.0 < first and 0.0 < w < _OVERWHELMING:
         w *= odds * (b - k) * (c - k) / ((a + k + 1.0) * (d + k + 1.0))
         k += 1.0
-        if k >= first:
-            mass += w
-            moment += k * w
-            square += k * k * w
+    a, d = a + k, d + k
+    while k < reach and _NEGLIGIBLE * mass < w < _OVERWHELMING:
+        a, d = a + 1.0, d + 1.0
+        w *= odds * (b - k) * (c - k) / (a * d)
+        k += 1.0
+        mass += w
+        moment += k * w
+        square += k * (k * w)
     return mass, moment, square
 
 
