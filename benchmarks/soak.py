@@ -37,6 +37,7 @@ def run() -> Iterator[Row]:
 
 def _at_rest(server: Served, writer: Writer, scratch: Path) -> tuple[dict[str, float], float]:
     """What the server holds with one version of the usual size, and the time that it took to show that."""
+    time.sleep(15)  # until the last change has been read
     writer.rewrite(LINES, in_place=False)
     start, process = time.monotonic(), psutil.Process(server.process.pid)
     with server.connect() as con:

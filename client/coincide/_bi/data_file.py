@@ -13,12 +13,11 @@ from coincide._base.errors import CoincideError, quietly, some
 from coincide._base.sql import call, identifier, taken_by
 from coincide._bi.origins import Prepared
 from coincide._bi.snapshot import Snapshots, Stamp
-from coincide._engines.connection import connect
 from coincide._engines.local import DuckDB
 from coincide._input.reading.formats import find_files
 from coincide._input.reading.options import ReadOptions
 from coincide._input.source import Source
-from coincide._output.export import write_table
+from coincide._output.export import opened
 
 _VIEWS = ("items", "pairs", "partners")
 _EXPORTS = (".parquet", ".csv", ".tsv", ".csv.gz", ".tsv.gz")
@@ -99,11 +98,12 @@ class DataFile:
         given |= {"baseline": model.baseline, "test": model.test}
         table = table_name(Path(self._name).absolute().name)
         rows = lines.whole_table() if lines.whole_table else lines.table
-        write_table(cast(DuckDB, data.engine), f"FROM {rows}", path := folder / f"{table}.duckdb", table)
-        with connect(path) as con:
+        db, path = cast(DuckDB, data.engine), folder / f"{table}.duckdb"
+        with opened(db, path) as database:
+            db.statement(f"CREATE TABLE {database}.main.{identifier(table)} AS", f"FROM {rows}")
             for view in (*_VIEWS, *["substitutes"] * bool(given.get("customer") and not given.get("weight"))):
                 query = call(f"coin_{view}", identifier(table), **taken_by(f"coin_{view}", given))
-                con.execute(f"CREATE VIEW {view} AS FROM {query}")
+                db.statement(f"CREATE VIEW {database}.main.{view} AS", f"FROM {query}")
         self._layout = layout
         return path
 

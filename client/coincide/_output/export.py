@@ -34,7 +34,7 @@ def write_file(db: DuckDB, query: str, path: Path, kind: str, *, raw: bool = Fal
 def write_table(db: DuckDB, query: str, path: Path, table: str, *, replace: bool = False) -> None:
     """Store a result as a table, in one transaction. The file's other contents stay as they are."""
     create = "CREATE OR REPLACE TABLE" if replace else "CREATE TABLE"
-    with _opened(db, path) as database:
+    with opened(db, path) as database:
         try:
             db.statement(f"{create} {identifier(database)}.main.{identifier(table)} AS", query)
         except CoincideError as error:
@@ -45,7 +45,7 @@ def write_table(db: DuckDB, query: str, path: Path, table: str, *, replace: bool
 
 
 @contextmanager
-def _opened(db: DuckDB, path: Path) -> Iterator[str]:
+def opened(db: DuckDB, path: Path) -> Iterator[str]:
     """The name of the file as a database of the engine. A new file appears only when the block has ended well."""
     for name, other in db.rows("SELECT database_name, path FROM duckdb_databases() WHERE path IS NOT NULL"):
         if path.exists() and Path(other).exists() and path.samefile(other):
