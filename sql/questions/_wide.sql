@@ -79,16 +79,38 @@ CREATE MACRO _coin_wide_pairs(lines, selection, model, measures, min_count, top,
     FROM _coin_result('strongest', NULL, _coin_require_selection(selection, min_count)
         || _coin_pair_columns(model, measures));
 
--- coin_partners, with a last column n_found: how many pairs have that row's relation.
-CREATE MACRO _coin_wide_partners(lines, selection, model, min_count, top) AS TABLE
+-- Of the `wanted` tables, those of each side's `surest` pairs and their ties, unless the ties are a hundred times more.
+CREATE MACRO _coin_leading_tables(wanted, surest) AS TABLE
+    WITH firsts AS (
+        (FROM query_table(wanted) WHERE side = 0 ORDER BY standing ASC LIMIT surest) UNION ALL
+        (FROM query_table(wanted) WHERE side = 1 ORDER BY standing ASC LIMIT surest)
+    ),
+    needed AS (
+        FROM firsts
+        QUALIFY sum(tests) OVER (PARTITION BY side ORDER BY standing ASC ROWS UNBOUNDED PRECEDING) - tests < surest
+    ),
+    last AS (SELECT side, max(standing) AS standing FROM needed GROUP BY side)
+    SELECT w.* FROM query_table(wanted) AS w JOIN last AS l ON w.side = l.side AND w.standing <= l.standing
+    QUALIFY sum(w.tests) OVER (PARTITION BY w.side ORDER BY w.standing ASC) <= 100 * surest;
+
+-- coin_partners, with a last column n_found: how many pairs have that row's relation. With `surest`, also so many of
+-- each relation's surest pairs, whose ranks beyond `top` mean nothing.
+CREATE MACRO _coin_wide_partners(lines, selection, model, min_count, top, surest) AS TABLE
     WITH items AS MATERIALIZED (FROM _coin_wide_items(lines, selection)),
     cells AS MATERIALIZED (FROM _coin_wide_cells(lines, 'items')),
     wanted AS MATERIALIZED (
-        SELECT grp, n_ab, n_rarer, n_commoner, n, expected, log10_p, q_value, relation,
+        SELECT grp, n_ab, n_rarer, n_commoner, n, expected, log10_p, q_value, relation, tests,
             (relation = 'apart')::INTEGER AS side, dense_rank() OVER (ORDER BY log10_p ASC) AS standing,
             (sum(tests) OVER (PARTITION BY relation))::BIGINT AS n_found
         FROM _coin_wide_tables(lines, 'items', 'cells', model, 0)
         WHERE relation = 'apart' OR n_ab >= min_count
     ),
-    surest AS (SELECT * EXCLUDE (standing) FROM _coin_wide_best('wanted', 'items', 'cells', top))
-    FROM _coin_ranked_partners('surest', NULL, top, (model).max_q, min_count, more_columns := ', n_found');
+    of_each AS (SELECT * EXCLUDE (standing) FROM _coin_wide_best('wanted', 'items', 'cells', top)),
+    leading_tables AS MATERIALIZED (FROM _coin_leading_tables('wanted', surest)),
+    of_all AS (
+        FROM of_each UNION SELECT * EXCLUDE (standing) FROM _coin_wide_best('leading_tables', 'items', 'cells', NULL)
+    )
+    FROM _coin_ranked_partners(
+        CASE WHEN surest > 0 THEN 'of_all' ELSE 'of_each' END, NULL, CASE WHEN surest = 0 THEN top END, (model).max_q,
+        min_count, more_columns := ', n_found'
+    );

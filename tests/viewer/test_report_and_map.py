@@ -1,5 +1,6 @@
 import shutil
 
+import pandas as pd
 import pytest
 
 import coincide
@@ -39,6 +40,15 @@ def test_the_search_the_findings_and_the_map_follow_each_other(show, report):
     page.locator("iframe").scroll_into_view_if_needed()
     page.mouse.click(*inner.at("x3"))
     page.locator("#card h3", has_text="x3 in").wait_for()
+
+
+def test_the_search_finds_any_of_identical_items(show):
+    sites = pd.DataFrame({f"gene{i}": [site % (2 + i // 15) == 0 for site in range(120)] for i in range(45)})
+    page = show(coincide.baskets(sites, shape="matrix").report(kind="sites").to_html()).page
+    page.locator("#find input").fill("gene29")
+    page.keyboard.press("Enter")
+    assert page.locator("#card h3").inner_text().startswith("gene15 (+14 identical)")
+    assert "gene28, gene29." in page.locator("#card p").inner_text()
 
 
 def test_the_picture_is_on_the_first_screen_and_the_findings_download_by_keyboard(show, report, shop):

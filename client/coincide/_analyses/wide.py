@@ -15,7 +15,7 @@ ONE_CLASS = 2000  # with fewer baskets, size_class is basket_size
 MOST_TOP = 1000
 _LEAST_BYTES, _BYTES_EACH = 5e8, 50  # for the lists, which cannot spill: of cells, tables and chosen pairs
 _OF_PAIRS = ("per", "focus", "across", "weight", "within", "customer", "amount", "directed")
-_PASSES = re.compile(r"\s*q_value\s*<=?\s*(\d*\.?\d+(?:e-\d+)?)\s*", re.IGNORECASE)
+_PASSES = re.compile(r"\s*q_value\s*<=?\s*(\d*\.?\d+(?:e-\d+)?)(\s+AND\b(?!.*\bOR\b).*)?\s*", re.I | re.S)
 
 
 class Wide:
@@ -28,20 +28,21 @@ class Wide:
     def pairs(self, limit: int | None, where: str | None) -> str | None:
         """Rows of coin_pairs, among which are the `limit` strongest that meet `where`."""
         passes = _PASSES.fullmatch(where or "")
-        top = limit if limit is not None and 0 < limit <= MOST_TOP else None
+        top = limit if limit is not None and 0 < limit <= MOST_TOP and not (passes and passes[2]) else None
         if (where and not passes) or not (passes or top) or not (steps := self._steps("coin_pairs", top)):
             return None
         lines, arguments, given = steps
         rest = [texts(given["measures"]), given["min_count"], top, passes and float(passes[1])]
         return f"FROM ({lines} FROM _coin_wide_pairs({arguments}, {', '.join(map(literal, rest))}))"
 
-    def partners(self) -> str | None:
-        """The rows of coin_partners, and n_found."""
+    def partners(self, surest: int = 0) -> str | None:
+        """The rows of coin_partners, and n_found. Also the rows of so many `surest` pairs of each relation."""
         top = self._options.get("top", defaults("coin_partners")["top"])
         if not isinstance(top, int) or top > MOST_TOP or not (steps := self._steps("coin_partners", top)):
             return None
         lines, arguments, given = steps
-        return f"FROM ({lines} FROM _coin_wide_partners({arguments}, {literal(given['min_count'])}, {top}))"
+        rest = ", ".join(map(literal, [given["min_count"], top, surest]))
+        return f"FROM ({lines} FROM _coin_wide_partners({arguments}, {rest}))"
 
     def _steps(self, macro: str, top: int | None) -> tuple[str, str, dict[str, Any]] | None:
         given = {**defaults(macro), **self._options}

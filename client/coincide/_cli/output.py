@@ -94,9 +94,10 @@ class Output:
 
         total, columns, shown = with_progress(first_rows)
         print_table(columns, shown, essential, fit)
-        if len(shown) < total:
-            of = "The strongest" if "_coin_wide_pairs(" in query else f"{len(shown):,} of {total:,}"
-            report("Note", f"{of} rows shown. For more, use --limit, --format csv or -o FILE.")
+        if len(shown) < total and "_coin_wide_pairs(" in query:
+            report("Note", "The strongest rows shown. For all that pass, use --where 'q_value <= 0.05' -o FILE.")
+        elif len(shown) < total:
+            report("Note", f"{len(shown):,} of {total:,} rows shown. For more, use --limit, --format csv or -o FILE.")
         elif not total:
             report("Note", "No rows. If you expected some, check the columns and loosen the filters.")
 

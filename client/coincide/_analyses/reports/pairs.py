@@ -143,7 +143,7 @@ def _classes(chosen: Plan) -> tuple[str | None, dict[str, str]]:
 
 def _partners(pool: Pool) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
     """Each item's surest partners; the surest and most valuable pairs, each from its rarer item; and their number."""
-    every, counts = pool.partners(_TOP)
+    every, counts = pool.partners(_TOP, _MOST_PAIRS // 2)
     once = f"FROM {every} WHERE (n_item, item) < (n_partner, partner)"
     order = ascending("log10_p", "n_item", "item", "partner")
     kept = f"row_number() OVER (PARTITION BY relation ORDER BY {order}) <= {_MOST_PAIRS // 2}"

@@ -42,10 +42,13 @@ class Pool:
     def fetch(self, macro: str, after: str = "", **options: Any) -> pd.DataFrame:
         return self.db.fetch(f"{self.query(macro, **options)} {after}")
 
-    def partners(self, top: int, **options: Any) -> tuple[str, dict[str, int]]:
-        """A table of all partners, or in wide data of each item's `top`; and how many pairs each relation has."""
+    def partners(self, top: int, surest: int = 0, **options: Any) -> tuple[str, dict[str, int]]:
+        """A table of all partners, and how many pairs each relation has.
+
+        In wide data it holds only each item's `top`, and so many `surest` pairs of each relation.
+        """
         given = taken_by("coin_partners", {**self.options, **options})
-        if wide := Wide(self.db, self.table, given | {"top": top}).partners():
+        if wide := Wide(self.db, self.table, given | {"top": top}).partners(surest):
             found = self.db.keep(wide)
             counts = self.db.rows(f"SELECT DISTINCT relation, n_found FROM {found}")
             return self.db.view(f"SELECT * EXCLUDE (n_found) FROM {found}"), dict(counts)

@@ -22,12 +22,11 @@ def merged(pool: Pool) -> tuple[Pool, dict[str, list[str]]]:
         f"ORDER BY {ascending('count(*) DESC', 'min(item)')}"
     )
     are_many = sum(len(own) for own, _ in groups) > MANY_ITEMS
-    named, apart = {}, []
-    for own, everywhere in groups:
-        if len(own) > 1 and (are_many or (len(own) > 2 and not everywhere)):
-            named[f"{own[0]} and {len(own) - 1:,} identical"] = own
-        else:
-            apart += own
+    named = {
+        f"{own[0]} (+{len(own) - 1:,} identical)": own
+        for own, everywhere in groups
+        if len(own) > 1 and (are_many or (len(own) > 2 and not everywhere))
+    }
     if not named:
         return pool, {}
     import pyarrow as pa
@@ -36,4 +35,6 @@ def merged(pool: Pool) -> tuple[Pool, dict[str, list[str]]]:
     table = pool.db.keep(
         f"SELECT l.* REPLACE (coalesce(name, item) AS item) FROM {pool.table} AS l LEFT JOIN {names} ON item = first"
     )
-    return Pool(pool.db, table, {**pool.options, "only_items": [*named, *apart]}), named
+    hidden = {item for own in named.values() for item in own[1:]}
+    items = pool.db.rows(f"SELECT DISTINCT item FROM {table} WHERE item IS NOT NULL")
+    return Pool(pool.db, table, {**pool.options, "only_items": sorted({item for (item,) in items} - hidden)}), named

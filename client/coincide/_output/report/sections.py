@@ -42,7 +42,7 @@ def report(found: Findings) -> Report:
     body += [section("pictures", "The whole table", *others) * bool(others), _identical(found), _recodes(found)]
     body += [_search(found) * bool(len(found.pairs)), _reading(found, say), _method(found)]
     table = found.pairs if len(found.pairs) or found.alphas is None else found.alphas[:1000].assign(note="unproven")
-    about = " ".join([explanations.about(found), *map(escape, found.taken)])
+    about = " ".join([explanations.about(found), *map(escape, [*_merging(found), *found.taken])])
     return page(found.title, about, _counts(found), _lead(found, say), first, body, table, _search_data(found))
 
 
@@ -207,14 +207,18 @@ def _changes(found: Findings, say: Speaker) -> str:
     )
 
 
+def _merging(found: Findings) -> list[str]:
+    more = sum(len(own) - 1 for own in found.identical.values())
+    return [f"{more:,} more are identical to one of those, and count with it."] * bool(more)
+
+
 def _identical(found: Findings) -> str:
     if not found.identical:
         return ""
     (basket, item), groups = found.nouns, list(found.identical.values())
     lead = (
-        f"{many(len(groups), 'group')} of identical {plural(item)} hold {sum(map(len, groups)):,} in all. The "
-        "members of "
-        f"each are in exactly the same {basket}s, so this page tests and counts them as one. The largest are:"
+        f"{many(len(groups), 'group')} of identical {plural(item)} hold {sum(map(len, groups)):,} in all. The members "
+        f"of each are in exactly the same {basket}s, so this page tests and counts them as one. The largest are:"
     )
     listed = (
         f"{len(own):,}: {', '.join(own[:_MOST_LINES])}{', ...' * (len(own) > _MOST_LINES)}" for own in groups[:20]
@@ -255,7 +259,8 @@ def _reading(found: Findings, say: Speaker) -> str:
 def _method(found: Findings) -> str:
     command = f"<p>To make this report again:</p><pre>{escape(found.command)}</pre>" if found.command else ""
     sql = escape("\n".join(found.sql))
-    steps = map(paragraph, explanations.method(found))
+    apart = f"The SQL tests each identical {found.nouns.item} by itself, so it has more pairs and other q-values."
+    steps = map(paragraph, [*explanations.method(found), *[escape(apart)] * bool(found.identical)])
     return section(
         "method", "Method", *steps, command, f"<p>The findings in SQL, by Coincide {VERSION}:</p><pre>{sql}</pre>"
     )
@@ -275,6 +280,7 @@ def _search_data(found: Findings) -> dict[str, Any]:
     return {
         "basket": found.nouns.basket,
         "names": list(names),
+        "members": {place: found.identical[name] for place, name in enumerate(names) if name in found.identical},
         "counts": brief(found.items["n_item"][: len(names)]),
         "own": rows["own"].tolist(),
         "partner": names.get_indexer(rows["partner"]).tolist(),

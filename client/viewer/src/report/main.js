@@ -29,6 +29,7 @@ function show(item, { onMap = true } = {}) {
   const isAbove = (i) => data.above[i];
   fill(card,
     h("h3", {}, name, h("small", {}, ` in ${number(count)} ${data.basket}${count === 1 ? "" : "s"}`)),
+    data.members[item] ? h("p", {}, `These are identical: ${data.members[item].join(", ")}.`) : [],
     h("div", {},
       partners("Goes with", "together", rows.filter(isAbove)),
       partners("Stays apart from", "apart", rows.filter((i) => !isAbove(i)))));
@@ -52,9 +53,9 @@ function choose(item) {
 
 input?.addEventListener("input", () => {
   const query = fold(input.value.trim());
-  folded ??= data.names.map(fold);
-  const hits = [...folded.keys()].filter((i) => folded[i].includes(query)); // the commonest come first
-  [found, active] = [hits.sort((a, b) => (folded[b] === query) - (folded[a] === query)).slice(0, 10), 0];
+  folded ??= data.names.map((name, i) => [name, ...(data.members[i] ?? [])].map(fold));
+  const hits = [...folded.keys()].filter((i) => folded[i].some((name) => name.includes(query))); // commonest first
+  [found, active] = [hits.sort((a, b) => folded[b].includes(query) - folded[a].includes(query)).slice(0, 10), 0];
   offer(query !== "");
 });
 input?.addEventListener("keydown", (event) => {
