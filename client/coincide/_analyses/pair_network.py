@@ -51,7 +51,7 @@ def pair_network(data: PairData, where: str | None, options: dict[str, Any]) -> 
         directed=bool(options.get("directed")),
         advice=(
             'Try a looser rule, such as --where "p_value <= 0.05" (not corrected for many tests) or '
-            '--where "n_ab >= 1". Or test fewer pairs, with --max-items 30.'
+            '--where "n_ab >= 1". With many items, test fewer pairs, by --max-items.'
         ),
         manner=_manner(where, model.allowed_for(data.nouns().basket), data.nouns()),
         caveat=data.caveat(options),

@@ -12,7 +12,7 @@ from coincide._output.looks import link_ranks
 Points = NDArray[np.float64]
 
 _GRAVITY = 0.04
-_SHAPE = 2.0  # of the whole: width over height
+_SHAPE = 1.6  # of the whole: width over height
 _MOST_ISLANDS = 300
 
 
@@ -93,7 +93,7 @@ def _island(graph: igraph.Graph) -> Points:
     """About the origin, and filled evenly, at about one node to a unit of area."""
     size = graph.vcount()
     if size <= 2:
-        return np.array([[-0.6, 0.0], [0.6, 0.0]] if size == 2 else [[0.0, 0.0]])
+        return np.array([[0.0, -0.6], [0.0, 0.6]] if size == 2 else [[0.0, 0.0]])  # labels go beside
     strong = np.flatnonzero(link_ranks(graph.get_edgelist(), graph.es["weight"] if graph.ecount() else []) <= 4)
     points = springs_with_gravity(graph.subgraph_edges(list(strong), delete_vertices=False))
     points -= points.mean(axis=0)
@@ -116,5 +116,5 @@ def _centres(ties: Points, radii: Points) -> Points:
         distance = np.linalg.norm(between, axis=2) + 1e-9
         gap = distance - wanted
         step = np.where(gap < 0, -0.5 * gap * masses, -0.04 * heat * shares * gap)
-        centres += (between * (step / distance)[:, :, None]).sum(axis=1) - heat * centres * [0.06 / _SHAPE**3, 0.06]
+        centres += (between * (step / distance)[:, :, None]).sum(axis=1) - heat * centres * [0.06 / _SHAPE**2, 0.06]
     return centres

@@ -7,6 +7,8 @@ const [input, list, card] = ["#find input", "#matches", "#card"].map((selector) 
 const map = document.querySelector("#map iframe"), places = new Map(data.names.map((name, i) => [name, i]));
 let folded = null, found = [], active = 0;
 
+const amount = (value) => (value >= 1000 ? value.toLocaleString("en") : number(value));
+
 function ratio(lift) {
   if (lift < 0.01) return lift ? "rarely" : "never";
   return `${lift >= 10 ? number(Math.round(lift)) : lift.toFixed(lift < 1.1 ? 2 : 1)}×`;
@@ -15,7 +17,7 @@ function ratio(lift) {
 function partners(title, kind, rows) {
   const row = (i) => h("tr", {},
     h("td", {}, button(data.names[data.partner[i]], () => show(data.partner[i]), { class: "item" })),
-    [number(data.together[i]), number(data.expected[i]), ratio(data.lift[i])]
+    [amount(data.together[i]), amount(data.expected[i]), ratio(data.lift[i])]
       .map((text) => h("td", {}, text)));
   const heads = [title, "Together", "By chance", "Ratio"].map((text) => h("th", { scope: "col" }, text));
   return h("table", { class: kind },
@@ -28,7 +30,7 @@ function show(item, { onMap = true } = {}) {
   for (let i = data.own.indexOf(item); data.own[i] === item; i++) rows.push(i);
   const isAbove = (i) => data.above[i];
   fill(card,
-    h("h3", {}, name, h("small", {}, ` in ${number(count)} ${data.basket}${count === 1 ? "" : "s"}`)),
+    h("h3", {}, name, h("small", {}, ` in ${amount(count)} ${data.basket}${count === 1 ? "" : "s"}`)),
     data.members[item] ? h("p", {}, `These are identical: ${data.members[item].join(", ")}.`) : [],
     h("div", {},
       partners("Goes with", "together", rows.filter(isAbove)),
