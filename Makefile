@@ -4,13 +4,13 @@ BIN := $(VENV)/bin
 
 TOOLS ?= .venv-superset
 
-.PHONY: demo test test-tools resolve-tools lint bench
+.PHONY: demo test test-all test-tools resolve-tools lint bench
 
 demo: $(VENV)/.base
 	$(BIN)/coincide demo
 
-test: $(VENV)/.test
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+test test-all: $(VENV)/.test
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(if $(CI)$(filter test-all,$@),,--quick)
 
 test-tools: $(VENV)/.test
 	$(PYTHON) -m venv $(TOOLS)

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 
 from benchmarks import data
-from benchmarks.measure import Row, Work, alone, best_times, command, in_new_process, slower
+from benchmarks.measure import Row, Work, alone, best_times, in_new_process, slower
 
 IMPORTS = "import duckdb, pandas, pyarrow"
 FIRST_CALL = "import coincide; coincide.affinity(35, 50, 70, 150)"
@@ -31,11 +31,12 @@ def run() -> Iterator[Row]:
 
 def _first_report() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
-        words = ["report", str(data.GROCERIES), "-o", f"{cache}/report.html"]
+        report = _process("-m", "coincide", "report", "groceries.csv", "-o", f"{cache}/r.html", NUMBA_CACHE_DIR=cache)
         for work in ("the first report of Groceries ever, which compiles", "a later one"):
-            yield alone(work, in_new_process(command(words), {**os.environ, "NUMBA_CACHE_DIR": cache})[0])
+            yield alone(work, *best_times(report, rounds=1))
 
 
-def _process(*arguments: str) -> Work:
+def _process(*arguments: str, **variables: str) -> Work:
     folder = data.SHARED if data.SHARED.is_dir() else None
-    return lambda: subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
+    env = os.environ | variables
+    return lambda: subprocess.run([sys.executable, *arguments], cwd=folder, env=env, check=True, capture_output=True)

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -23,6 +24,19 @@ settings.register_profile(
     phases=[Phase.explicit, Phase.generate],  # each example is a query, so shrinking would take minutes
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # numba and sqlglot make millions of objects
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out most of what is marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    slow = [item for item in items if item.get_closest_marker("slow")] if config.getoption("quick") else []
+    firsts = {item.function: item for item in reversed(slow) if hasattr(item, "callspec")}
+    left_out = set(slow) - set(firsts.values())
+    config.hook.pytest_deselected(items=list(left_out))
+    items[:] = [item for item in items if item not in left_out]
 
 
 @pytest.fixture(scope="session")

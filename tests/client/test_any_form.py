@@ -54,6 +54,7 @@ def forms(baskets, random):
     yield list(zip(*table, strict=True)), {"transpose": True}
 
 
+@pytest.mark.slow
 @settings(max_examples=examples(25))
 @given(st.randoms(use_true_random=True))
 def test_the_same_counts_or_a_refusal(tmp_path_factory, random):

@@ -16,6 +16,7 @@ import coincide
 LINES = {"Order": [1, 1, 2, 2, 3, 4], "product": ["a", "b", "a", "b", "a", "c"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["pandas", "polars", "arrow", "relation", "own relation", "table", "csv", "parquet"])
 def test_every_kind_of_data_gives_the_same_counts(kind, tmp_path):
     frame, con = pd.DataFrame(LINES), duckdb.connect()
@@ -42,6 +43,7 @@ def shop():
     return coincide.baskets(coincide.demo_orders(), "order_id", "product")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["items", "counts", "metrics", "occurrences", "pairs", "affinity"])
 def test_methods_give_what_their_macros_give(con, shop, method):
     con.register("demo", coincide.demo_orders())
@@ -91,6 +93,7 @@ def test_affinity_of_one_table():
     assert "every basket" in coincide.affinity(5, 5, 9, 9).note
 
 
+@pytest.mark.slow
 def test_a_users_database_is_left_as_it_was(tmp_path):
     path = tmp_path / "shop.duckdb"
     with coincide.connect(path) as con:
@@ -108,6 +111,7 @@ def test_importing_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
 def test_a_column_that_duckdb_cannot_read_is_no_obstacle(make):

@@ -26,6 +26,7 @@ def finds(baskets, **options):
     return baskets.pairs(min_count=0, **options).filter("q_value <= 0.05").select("item_a, item_b").fetchall()
 
 
+@pytest.mark.slow
 def test_the_baseline_finds_the_planted_pair_and_nothing_in_shuffles(uneven):
     baskets = coincide.baskets(uneven)
     assert finds(baskets, baseline="basket_size") == [(0, 1)]
@@ -48,6 +49,7 @@ def test_matrices_networks_and_plots_follow(uneven):
     assert drawn.max() == pytest.approx(row["n_ab"] / row["expected"])
 
 
+@pytest.mark.slow
 def test_uneven_baskets_get_one_sentence_unless_a_baseline_is_given(uneven, cli, tmp_path):
     with pytest.warns(coincide.CoincideWarning, match=r"1\.\d\d times the pairs .* --baseline size_class"):
         assert "--baseline size_class" in coincide.baskets(uneven).network().to_html()
@@ -74,6 +76,7 @@ def test_milk_and_beer_keep_apart(cli, shared):
     assert ("canned beer", "whole milk", "87", 258) in found
 
 
+@pytest.mark.slow
 def test_kish_is_haberman_at_the_effective_size_and_finds_nothing_in_noise():
     random = np.random.default_rng(2)
     cells, w = random.random((800, 25)) < 0.4, random.gamma(1, 3, 800)
@@ -90,6 +93,7 @@ def test_kish_is_haberman_at_the_effective_size_and_finds_nothing_in_noise():
     assert not whole.matrix("p_value").equals(whole.matrix("p_value", test="kish"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"focus": [0, 1, 7]}, {"max_items": 9, "baseline": "basket_size"}])
 def test_across_forms_and_corrects_over_only_the_pairs_of_two_classes(uneven, options):
     classes = {item: [None, "x", "y"][item % 3] for item in range(20)}

@@ -22,6 +22,7 @@ def test_customers_are_counted_beyond_the_first_rows_of_a_sorted_file(cli, tmp_p
     assert ("--customer customer_id" in cli("pairs", tmp_path / "t.csv").err) == is_noted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["matrix", "survey"])
 @pytest.mark.parametrize(("customers", "is_noted"), [(60, True), (180, False)])
 def test_a_column_that_is_no_item_is_noted_if_customers_repeat(cli, tmp_path, shape, customers, is_noted):
@@ -32,6 +33,7 @@ def test_a_column_that_is_no_item_is_noted_if_customers_repeat(cli, tmp_path, sh
     assert ran.out and ("--customer customer_id" in ran.err) == is_noted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("most", "is_dominated"), [(100, True), (None, False)])
 def test_a_customer_with_most_baskets_is_not_said_to_be_allowed_for(cli, tmp_path, most, is_dominated):
     trips([most] * 360 + [basket % 8 for basket in range(40)]).to_csv(tmp_path / "t.csv", index=False)

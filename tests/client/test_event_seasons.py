@@ -24,6 +24,7 @@ def season_notes(work):
     return [str(note.message) for note in caught if "`season`" in str(note.message)]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Events")
 def test_a_season_removes_the_note_and_the_arrows(heat):
     events = coincide.events(heat, time="day", fields=["east", "west"], quantile=0.9)

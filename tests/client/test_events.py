@@ -188,6 +188,7 @@ def days():
     return pd.DataFrame(rows, columns=["series", "time"])
 
 
+@pytest.mark.slow
 def test_days_as_timestamps_are_days(days, cli, tmp_path):
     expected = coincide.events(days.assign(time=days["time"].dt.date)).eca(tolerance=1).order("ALL").df()
     assert expected["q_precursor"].min() > 0.05

@@ -59,6 +59,7 @@ def expected():
     return results(coincide.baskets(LONG))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_each_method_on_each_shape(shape, expected, tmp_path):
     baskets = SHAPES[shape](tmp_path)

@@ -34,6 +34,7 @@ def macros(path):
     return sorted(plain(path, "SELECT function_name, macro_definition FROM duckdb_functions() WHERE NOT internal"))
 
 
+@pytest.mark.slow
 def test_the_duckdb_command_runs_stored_macros_read_only(cli, shop, require):
     program = require(shutil.which("duckdb", path=Path(sys.executable).parent), "the duckdb-cli package")
     assert cli("install", shop).code == cli("view", shop, "my pairs", "coin_counts('orders', min_count := 0)").code == 0
@@ -65,6 +66,7 @@ def test_duckdb_1_5_opens_what_we_create(cli, shop, tmp_path, require):
         )
 
 
+@pytest.mark.slow
 def test_install_is_repeatable_and_remove_undoes_it(shop):
     plain(shop, "CREATE MACRO coin_flip() AS 1", read_only=False)
     before = macros(shop)
@@ -78,6 +80,7 @@ def test_install_is_repeatable_and_remove_undoes_it(shop):
     assert coincide.install(shop, remove=True) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("installed_first", [False, True])
 def test_a_users_own_macro_is_never_replaced_or_removed(shop, installed_first):
     if installed_first:
@@ -91,6 +94,7 @@ def test_a_users_own_macro_is_never_replaced_or_removed(shop, installed_first):
     assert macros(shop) == [("Coin_Lift", "42")]
 
 
+@pytest.mark.slow
 def test_another_releases_macros_are_upgraded_unless_their_format_is_newer(shop, monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr(
@@ -134,6 +138,7 @@ def test_a_result_table_goes_into_the_file_it_came_from(cli, shop):
     assert plain(shop, 'SELECT count(*) FROM "my pairs"') == [(3,)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_url", [False, True])
 def test_sqlalchemy_reads_a_view_that_needs_python(shop, by_url):
     with pytest.warns(coincide.CoincideWarning, match="coin_pairs needs Python"):

@@ -27,6 +27,7 @@ def table(relation):
     return relation.order("ALL").fetchall()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx", "json"])
 def test_rolling_up_equals_a_join(sales, tmp_path, suffix):
     path, twice = tmp_path / f"products.{suffix}", pd.concat([PRODUCTS, PRODUCTS[:2]])
@@ -138,6 +139,7 @@ def test_the_rows_behind_a_finding_are_the_files_own(cli, sales, tmp_path):
     np.testing.assert_array_equal(found[list(sales)].to_numpy(float), sales[held].to_numpy(float))
 
 
+@pytest.mark.slow
 def test_the_demo_has_customers_prices_and_products(cli, tmp_path):
     orders = coincide.demo_orders()
     orders.iloc[:, :4].to_csv(path := tmp_path / "orders.csv", index=False)
@@ -180,6 +182,7 @@ def test_receipts_of_one_number_in_two_stores_stay_apart(cli, tmp_path):
     assert found.out.split() == ["store,basket,item", "n,1,a"]
 
 
+@pytest.mark.slow
 def test_a_plot_against_the_rest_names_each_group(sales):
     shop = coincide.baskets(sales.assign(store=(sales["order"] % 3).replace(0, None)), "order", "code", per="store")
     options = {"against": "rest", "max_items": 3, "min_count": 1}

@@ -11,6 +11,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 KEPT = ["basil", "beer", "limes", "pasta"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options"),
     [

@@ -73,6 +73,7 @@ READ = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "pair", "counts", "note"), READ)
 def test_each_form_is_read_as_meant_and_inspect_pins_it(cli, command, pair, counts, note):
     result = run(cli, command)
@@ -82,6 +83,7 @@ def test_each_form_is_read_as_meant_and_inspect_pins_it(cli, command, pair, coun
     assert pair_counts(cli("counts", *pinned, "--format", "csv")) == pair_counts(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flags", "counts"),
     [
@@ -125,6 +127,7 @@ def test_stray_quotes_in_a_large_file(cli, tmp_path, late):
     assert found["Quercus robur + Taxus baccata"] == (2, 3, 2, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "first"),
     [

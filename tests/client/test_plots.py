@@ -70,6 +70,7 @@ def test_a_network_picture_has_every_node_and_link(shop):
     np.testing.assert_array_equal(nodes.get_offsets(), network.nodes[["x", "y"]])
 
 
+@pytest.mark.slow
 def test_the_commands_draw_and_refuse(cli, orders, tmp_path):
     for name, *flags in [["counts", "--max-items", 5, "--values"], ["network", "--per", "store"]]:
         assert cli(name, orders, *flags, "--plot", tmp_path / f"{name}.svg").code == 0

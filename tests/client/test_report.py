@@ -19,6 +19,7 @@ def section(page, key):
     return html.unescape(re.sub(r"<[^>]*>", " ", re.search(f'(?s)<section id="{key}">(.*?)</section>', page)[1]))
 
 
+@pytest.mark.slow
 def test_the_figures_are_those_of_the_analyses_and_its_command_and_sql_give_them_again(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     aisles().to_csv("my shop.csv", index=False)
@@ -43,6 +44,7 @@ def test_the_figures_are_those_of_the_analyses_and_its_command_and_sql_give_them
     assert f"<b>{(changes['q_value'] <= 0.05).sum()}</b> differences between groups" in page
 
 
+@pytest.mark.slow
 def test_shuffled_data_has_nothing_and_says_what_that_shows():
     report = coincide.baskets(pooled()).shuffled().report()
     assert repr(report) == "0 pairs go together; 0 pairs stay apart; 0 bundles of three or more."

@@ -40,6 +40,7 @@ def report(cli, tmp_path):
     return of
 
 
+@pytest.mark.slow
 def test_a_shop(report, tmp_path):
     products = coincide.demo_products().assign(sku=lambda rows: 7000 + rows.index)
     sales = coincide.demo_orders().merge(products[["product", "sku"]]).drop(columns="product")
@@ -69,6 +70,7 @@ def test_a_shop(report, tmp_path):
     assert {"n_customers", "amount_excess", "q_value"} <= set(page.table[0]) and len(page.table) > 100
 
 
+@pytest.mark.slow
 def test_findings_that_do_not_hold_show_it():
     """Without their column, the customers' own habits pass for findings."""
     random = np.random.default_rng(0)
@@ -80,6 +82,7 @@ def test_findings_that_do_not_hold_show_it():
     assert repr(careful).startswith("0 pairs go together")
 
 
+@pytest.mark.slow
 def test_sites_too_few_for_single_pairs(report):
     random = np.random.default_rng(1)
     cells = random.random((16, 12)) < np.where(np.arange(16)[:, None] % 2 == np.arange(12) % 2, 0.75, 0.25)
@@ -137,6 +140,7 @@ def test_measured_events(report):
     assert "gauge and river measure nearly the same" in page["alike"] and "<path" in page.html
 
 
+@pytest.mark.slow
 def test_independent_events_with_a_season_have_nothing():
     random, days = np.random.default_rng(4), pd.date_range("2010-01-01", periods=2200)
     series, day = np.nonzero(random.random((3, 2200)) < np.where(days.month.isin([6, 7, 8]), 0.15, 0.005))
@@ -179,6 +183,7 @@ def test_pieces_are_no_money_and_a_null_group_is_blank(report):
     assert "Money" not in page.top and "member: yes and blank" in page["changes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("headings", "said"),
     [
@@ -197,6 +202,7 @@ def test_a_matrix_is_of_sites_only_if_it_shows_so(report, headings, said):
     assert said in report(pd.DataFrame(cells.astype(int), columns=headings), kind="sites").top
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "mean"), [("weight", 70), ("weight_loss", 4), ("wtp", 1), ("bwt", 3000)])
 def test_a_form_with_a_weight_that_is_none(report, name, mean):
     random = np.random.default_rng(8)
@@ -205,6 +211,7 @@ def test_a_form_with_a_weight_that_is_none(report, name, mean):
     assert "weighted" not in report(form.assign(**{name: mean * random.uniform(0.8, 1.2, 60)}), kind="survey").top
 
 
+@pytest.mark.slow
 def test_a_table_of_days_is_of_events(report):
     alarm, other = (np.random.default_rng(9).random((2, 400)) < 0.1).astype(int)
     days = pd.DataFrame({"date": pd.date_range("2020-01-01", periods=400), "alarm": alarm, "other": other})
@@ -240,6 +247,7 @@ def test_too_few_shuffles_are_the_reason(monkeypatch):
     assert "shuffles are too few" in page["nothing"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_shared", [False, True])
 def test_the_sql_gives_the_pairs_again_with_groups(report, is_shared):
     lines = _orders(500)[["order_id", "product"]]

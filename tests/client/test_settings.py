@@ -75,6 +75,7 @@ def usual():
     return answers("")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", SETTINGS)
 def test_the_same_rows_under_any_setting(usual, settings):
     found = answers(settings)

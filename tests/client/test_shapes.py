@@ -31,6 +31,7 @@ def by_hand(baskets):
     return [(a, b, holding(a, b), holding(a), holding(b), len(baskets)) for a, b in pairs if holding(a, b)]
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(
     st.lists(st.sets(st.sampled_from(ITEMS), min_size=1), min_size=2, max_size=7),

@@ -33,6 +33,7 @@ def committed_rows(con):
     return len(con.table("t"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_cursor", [False, True])
 def test_a_first_call_keeps_the_transaction_and_sees_its_rows(theirs, on_cursor):
     if on_cursor:
@@ -42,6 +43,7 @@ def test_a_first_call_keeps_the_transaction_and_sees_its_rows(theirs, on_cursor)
     assert committed_rows(con) == 4
 
 
+@pytest.mark.slow
 def test_mistakes_and_fallbacks_keep_the_transaction(theirs, tmp_path, monkeypatch):
     monkeypatch.setattr("coincide._input.reading.text.LARGE", 0)
     (short := tmp_path / "short.csv").write_text("basket,item,x\n" + "1,a,1\n1,b,1\n" * 9 + "2,a\n2,b,1\n")
@@ -75,6 +77,7 @@ def test_baskets_outlive_a_rollback_and_follow_their_table(theirs):
     assert plain.counts().fetchall() == [("a", "b", 1, 2, 1, 2)]
 
 
+@pytest.mark.slow
 def test_nothing_is_left_on_the_connection(theirs, orders):
     held = [
         coincide.baskets("t", con=theirs, weight="w"),
@@ -99,6 +102,7 @@ def test_our_own_tables_go_with_their_baskets(orders):
     assert stored() == stored()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["raw.dat", "sales.csv", 'a "b"'])
 def test_a_table_may_have_any_name(theirs, name):
     begun(theirs).execute(f"""CREATE TABLE "{name.replace('"', '""')}" AS FROM t""")
@@ -106,6 +110,7 @@ def test_a_table_may_have_any_name(theirs, name):
     assert coincide.baskets('memory.main."t"', con=theirs).counts().fetchall() == PAIR
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("borrowed", [False, True])
 def test_threads_on_one_object_get_the_serial_answers(orders, borrowed):
     baskets = coincide.baskets(orders, con=duckdb.connect() if borrowed else None)
@@ -129,6 +134,7 @@ def test_only_the_used_columns_of_a_relation_are_computed(theirs):
     assert coincide.baskets(wide, "BASKET", "ITEM").counts().fetchall() == PAIR
 
 
+@pytest.mark.slow
 def test_igraph_keeps_the_users_generator(orders):
     usual = coincide.baskets(orders).network().nodes
     igraph.set_random_number_generator(generator := random.Random())

@@ -47,6 +47,7 @@ def test_the_partners_p_value_is_kishs(poll):
     assert 10 ** row["log10_p"] == pytest.approx(student.sf(abs(z), size))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("per", [None, "half"])
 def test_the_report_says_which_test_ran(poll, per):
     baskets = weighted(poll.assign(half=np.arange(700) % 2), per=per, ignore=None if per else ["half"])

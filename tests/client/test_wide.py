@@ -29,6 +29,7 @@ def genes(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -80,6 +81,7 @@ def test_what_a_table_alone_does_not_settle_takes_the_macro(genes, monkeypatch, 
     assert wide.Wide(db, table, {n: v for n, v in given.items() if n != "where"}).pairs(5, given.get("where")) is None
 
 
+@pytest.mark.slow
 def test_the_report_finds_the_same_and_shows_identical_items_as_one(genes, monkeypatch):
     table = pd.crosstab(*pd.read_csv(genes).iloc[:, :2].T.to_numpy()).clip(upper=1)
     table = table.rename_axis(index="strain", columns=None)

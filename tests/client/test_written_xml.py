@@ -44,6 +44,7 @@ PLOTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLOTS)
 def test_a_plot_as_svg(name):
     picture = io.BytesIO()

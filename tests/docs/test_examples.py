@@ -20,6 +20,7 @@ def examples(page):
     return [found[1:] for found in BLOCK.findall(page.read_text(encoding="utf-8")) if not found[0]]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::coincide.CoincideWarning")
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples_run_and_print_what_the_page_shows(page, cli, con, tmp_path, monkeypatch):
@@ -47,6 +48,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [pytest.param("shop", marks=thorough), "species", "events"])
 def test_notebooks_run_and_show_tables_plots_and_networks(name, tmp_path):
     notebook = nbformat.read(ROOT / f"examples/{name}.ipynb", as_version=4)

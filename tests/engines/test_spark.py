@@ -40,6 +40,7 @@ def compare(both, method, *arguments, **options):
     return remote
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options"),
     [
@@ -72,6 +73,7 @@ def test_a_network_equals_duckdb(both):
     assert remote.omitted == local.omitted
 
 
+@pytest.mark.slow
 def test_bad_input(both):
     with pytest.raises(coincide.CoincideError, match="more than max_pairs"):
         both[0].counts(max_pairs=3)
@@ -83,12 +85,14 @@ def test_bad_input(both):
         both[0].itemsets(kind="closed")
 
 
+@pytest.mark.slow
 def test_the_printed_query_equals_duckdb(spark, both):
     on_spark(spark, lines()).createOrReplaceTempView("orders")
     result = spark.sql(coincide.to_sql("orders", **COLUMNS, dialect="spark", analysis="metrics", **CASES[2]))
     assert_same(result.columns, result.collect(), both[1].metrics(**CASES[2]))
 
 
+@pytest.mark.slow
 def test_scalar_functions_in_spark_sql(spark, con):
     coincide.load(spark)
     select = """
@@ -141,6 +145,7 @@ def test_the_grid_of_events_equals_duckdb(spark):
         compare(both, "eca", tolerance="20 hours")
 
 
+@pytest.mark.slow
 def test_without_ansi_mode_and_beside_a_column_that_duckdb_lacks(spark):
     spark.conf.set("spark.sql.ansi.enabled", "false")
     try:

@@ -52,6 +52,7 @@ def test_zetasql_gives_duckdbs_answer(local, analysis, options):
     assert_same(*on_zetasql(query, "items", lines()), getattr(local, analysis)(**options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("analysis", "options"), ANALYSES)
 def test_the_table_is_read_five_times_at_most_and_nothing_is_recoded(analysis, options):
     query = coincide.to_sql("orders", **COLUMNS, dialect="trino", analysis=analysis, **options)
@@ -69,12 +70,14 @@ def test_snowflakes_own_rule_for_names():
         assert name in query
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("analysis", "options"), ANALYSES)
 def test_postgresql_gives_duckdbs_answer(warehouse, local, analysis, options):
     cursor = warehouse.execute(coincide.to_sql("items", **COLUMNS, dialect="postgres", analysis=analysis, **options))
     assert_same([column.name for column in cursor.description], cursor.fetchall(), getattr(local, analysis)(**options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("analysis", "case"), [*(("metrics", case) for case in CASES), ("items", {"per": "Store"})])
 def test_postgresql_sums_amounts(warehouse, local, analysis, case):
     cursor = warehouse.execute(
@@ -95,6 +98,7 @@ def test_postgresql_neither_overflows_nor_takes_a_bad_weight(warehouse):
         warehouse.execute(coincide.to_sql("big", dialect="postgres", weight="uneven"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_each_dialect_parses_and_is_self_contained(dialect):
     for options in CASES[1:3]:
@@ -122,6 +126,7 @@ def test_the_command_prints_a_query_and_refuses_by_name(cli):
         assert message in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"directed": True}, {"per": "Store"}])
 def test_counts_made_elsewhere_give_the_same_tests(local, options):
     counts = coincide.from_counts(local.counts(min_count=6, **options).df(), 7, per=options.get("per"))

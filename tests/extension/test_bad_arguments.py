@@ -124,6 +124,7 @@ def try_all(examples):
     print("survived")
 
 
+@pytest.mark.slow
 def test_every_udf_survives_spoiled_arguments(tmp_path):
     """With CI, the kernels are compiled anew to test each index. Otherwise only a crash shows a wrong one."""
     checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)} if os.environ.get("CI") else {}

@@ -34,12 +34,14 @@ print(sorted({"numba", "scipy"} & set(sys.modules)))
     assert run(script).stdout.split() == ["[]", "[]"]
 
 
+@pytest.mark.slow
 def test_only_a_real_compile_is_announced(tmp_path):
     first, second = (run(ALPHA, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
     assert first.stdout.strip() == second.stdout.strip() == "1.4558"
     assert (first.stderr.count(NOTICE), second.stderr.count(NOTICE)) == (1, 0)
 
 
+@pytest.mark.slow
 def test_kernels_run_when_no_folder_can_hold_the_cache():
     refuse_writes = """
 import tempfile

@@ -18,6 +18,7 @@ def database(tmp_path):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read_only", [False, True])
 def test_loading_again_and_on_other_connections_leaves_the_file_unchanged(database, read_only):
     before = database.read_bytes()

@@ -79,6 +79,7 @@ def started(con, query):
             until(lambda: outcome.done() or con.interrupt())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ENDLESS)
 def test_an_interrupt_ends_the_query_and_leaves_nothing(busy, name):
     waiting = set(handover._ENTRIES)
@@ -139,6 +140,7 @@ for query in (
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs signals")
 def test_ctrl_c_ends_kernels_on_all_threads():
     done = subprocess.run([sys.executable, "-c", CTRL_C, __file__], capture_output=True, text=True, timeout=240)

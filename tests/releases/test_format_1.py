@@ -32,6 +32,7 @@ def answers(con, queries):
     return {query: con.execute(query).fetchone()[0] for query in queries}
 
 
+@pytest.mark.slow
 def test_any_client_and_ours_open_it(stored):
     with duckdb.connect(stored, read_only=True) as con:
         assert answers(con, WITHOUT_PYTHON) == WITHOUT_PYTHON
@@ -39,11 +40,13 @@ def test_any_client_and_ours_open_it(stored):
         assert answers(con, EVERYTHING) == EVERYTHING
 
 
+@pytest.mark.slow
 def test_the_server_opens_it(stored):
     with served(stored) as server, server.connect() as client:
         assert answers(client, EVERYTHING) == EVERYTHING
 
 
+@pytest.mark.slow
 def test_removing_our_macros_leaves_the_users(stored):
     coincide.install(stored, remove=True)
     with duckdb.connect(stored, read_only=True) as con:

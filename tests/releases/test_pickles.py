@@ -55,6 +55,7 @@ def test_a_program_need_not_import_coincide_first():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "<class 'coincide.Network'>"
 
 
+@pytest.mark.slow
 def test_todays_pickles_name_only_lasting_modules():
     modules = set()
 

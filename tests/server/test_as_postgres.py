@@ -60,6 +60,7 @@ def last_rows(con, script):
         return error.sqlstate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", SAME)
 def test_the_same_answer(server, peer, script):
     with server.connect() as ours, psycopg.connect(peer, autocommit=True) as theirs:

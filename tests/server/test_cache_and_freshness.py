@@ -50,6 +50,7 @@ def own(tmp_path_factory):
         yield running
 
 
+@pytest.mark.slow
 def test_each_call_is_stored_once_and_answers_as_it_would(own):
     with own.connect() as con, own.connect() as other:
         for query, value, stored in [
@@ -110,6 +111,7 @@ def test_clients_wait_for_one_computation_and_the_limit_holds():
     assert get("first") == first and one(con, STORED) == 2 and not cache.peek("same")
 
 
+@pytest.mark.slow
 def test_a_replaced_file_is_picked_up(tmp_path, cli):
     path, count = make_shop(tmp_path / "shop.duckdb", 3), "SELECT n FROM counts"
     with served(path) as server, server.connect() as con, server.connect(autocommit=False) as within:
@@ -134,6 +136,7 @@ def test_a_replaced_file_is_picked_up(tmp_path, cli):
         assert one(con, "FROM extra") == 7
 
 
+@pytest.mark.slow
 def test_a_file_too_large_to_copy_is_served_in_place(tmp_path, monkeypatch):
     monkeypatch.setattr(origins, "LARGEST_COPY", 0)
     path = make_shop(tmp_path / "shop.duckdb", 3)
@@ -145,6 +148,7 @@ def test_a_file_too_large_to_copy_is_served_in_place(tmp_path, monkeypatch):
     assert opened.close(True)
 
 
+@pytest.mark.slow
 def test_a_data_file_is_served_with_views(tmp_path):
     orders, path = coincide.demo_orders(), tmp_path / "Orders 2024.csv"
     orders.to_csv(path, sep=";", index=False)

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
 import sqlalchemy as sa
 
 JDBC = Path("/usr/share/java/postgresql.jar")
@@ -55,6 +56,7 @@ def test_sqlalchemy(server):
         assert con.execute(sa.select(table.c.id).where(table.c.name == "tea")).all() == [(1,)]
 
 
+@pytest.mark.slow
 def test_jdbc(server, require):
     require(JDBC.exists() and shutil.which("javac"), "a JDK and PostgreSQL's JDBC driver")
     url = f"jdbc:postgresql://127.0.0.1:{server.port}/shop"

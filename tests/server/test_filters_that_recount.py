@@ -25,6 +25,7 @@ def grafana(stores, first, last):
     return recipe("Grafana").replace("$__timeFilter(day)", period).replace("$store", quoted), None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", [metabase, grafana])
 def test_each_filter_recounts_once(export, tool):
     for chosen in [
@@ -50,6 +51,7 @@ def test_a_filter_that_leaves_no_lines_gives_no_rows(export, tool):
         assert con.execute(*tool(["north"], "2030-01-01", "2030-01-31")).fetchall() == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["public.orders", "orders"])
 def test_dates_with_an_offset_as_jdbc_sends_them(export, table):
     query, values = metabase(["south"], "2024-02-01 +01", "2024-03-31 +02")

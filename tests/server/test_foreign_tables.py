@@ -52,6 +52,7 @@ def answer(con, query):
         return "division by zero"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("query", QUERIES)
 def test_the_same_answer(linked, query):
     con, _ = linked

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 import duckdb
 import psycopg
+import pytest
 
 from support.served import served
 
@@ -39,6 +40,7 @@ def seen(connect, grow):
         return {script: [con.execute(query).fetchone()[0] for query in asked] for script, con in clients.items()}
 
 
+@pytest.mark.slow
 def test_a_statement_sees_the_newest_data_unless_its_level_says_otherwise(tmp_path, peer):
     def write(rows):
         with duckdb.connect(tmp_path / "new.duckdb") as con:

@@ -41,6 +41,7 @@ def test_each_type_and_its_null(client, binary):
     assert rows == [tuple(VALUES.values()), (None,) * len(VALUES)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", ["%t", "%b"])
 def test_parameters_come_back(client, mark):
     text = st.text(st.characters(codec="utf-8", exclude_characters="\0"))

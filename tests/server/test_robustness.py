@@ -37,6 +37,7 @@ def replies(sock, data):
     return heard
 
 
+@pytest.mark.slow
 def test_32_clients_get_their_own_answers(server):
     seconds, start = float(os.environ.get("COINCIDE_SOAK_SECONDS", 3)), threading.Barrier(32, timeout=60)
     query = "SELECT %s, sum(i), coin_jaccard(1, %s, 1, 9999), (SELECT count(*) FROM products) FROM range(%s) _(i)"
@@ -80,6 +81,7 @@ def test_a_time_limit_ends_a_search_on_every_thread(server):
             con.execute(query)
 
 
+@pytest.mark.slow
 def test_clients_that_vanish_mid_result_leave_memory_flat(server, client):
     def megabytes_after(count):
         for _ in range(count):
@@ -87,9 +89,13 @@ def test_clients_that_vanish_mid_result_leave_memory_flat(server, client):
                 sock.sendall(message(b"Q", b"SELECT i, repeat('x', 50) FROM range(1e10::BIGINT) _(i)\0"))
                 assert sock.recv(1) == b"T"
             time.sleep(0.05)
+        while client.execute("SELECT count(*) FROM pg_stat_activity").fetchone()[0] > others:
+            assert time.monotonic() < deadline, "A client that has gone is still being served"
+            time.sleep(0.1)
         time.sleep(0.4)
         return psutil.Process(server.process.pid).memory_info().rss / 1e6
 
+    [others], deadline = client.execute("SELECT count(*) FROM pg_stat_activity").fetchone(), time.monotonic() + 60
     warm = megabytes_after(5)
     assert megabytes_after(15) - warm < 100
     assert client.execute("SELECT count(*) FROM products").fetchone() == (2,)

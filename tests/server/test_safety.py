@@ -62,6 +62,7 @@ def test_another_address_needs_tls(cli, shop, monkeypatch):
     assert done.code == 2 and "needs TLS" in done.err
 
 
+@pytest.mark.slow
 def test_tls_limits_and_a_clean_stop(shop, tmp_path, require):
     cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
     request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=127.0.0.1"

@@ -40,6 +40,7 @@ def noticed(con):
     return " ".join(notices)
 
 
+@pytest.mark.slow
 def test_a_folder_with_a_lookup(tmp_path):
     orders, products = coincide.demo_orders().assign(day="31.01.2024", mail="x"), coincide.demo_products()
     (folder := tmp_path / "exports").mkdir()
@@ -73,6 +74,7 @@ def test_a_folder_with_a_lookup(tmp_path):
             con.execute(f"FROM '{folder / 'a.csv'}'")
 
 
+@pytest.mark.slow
 def test_a_file_that_keeps_growing_shows_in_whole_lines(tmp_path):
     (writer := Writer(tmp_path / "sales.csv")).rewrite(10, in_place=True)
     with served(writer.path) as server, server.connect() as con:
@@ -86,6 +88,7 @@ def test_a_file_that_keeps_growing_shows_in_whole_lines(tmp_path):
         until(lambda: status(con)["sales.csv"][1])
 
 
+@pytest.mark.slow
 def test_a_short_soak(tmp_path):
     (writer := Writer(tmp_path / "sales.csv")).rewrite(200, in_place=True)
     with served(writer.path) as server:
@@ -131,6 +134,7 @@ def test_a_healthy_database_is_not_cut_short_and_a_cut_one_is(tmp_path):
         DatabaseFile(path).prepare(folder)
 
 
+@pytest.mark.slow
 def test_a_database_that_its_writer_keeps_open_is_stale(tmp_path):
     with duckdb.connect(path := tmp_path / "shop.duckdb") as con:
         con.execute("CREATE TABLE t AS SELECT 1 AS a")

@@ -47,6 +47,7 @@ def con(tmp_path_factory):
         yield connection
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", UNSTEADY + STEADY)
 def test_only_a_steady_call_is_kept(con, rows):
     [(before,)] = con.execute(STORED)

@@ -61,6 +61,7 @@ def test_deleted_rows_are_not_counted(database, tmp_path_factory):
     assert DatabaseFile(database).prepare(tmp_path_factory.mktemp("copy")).rows == {database: 990}
 
 
+@pytest.mark.slow
 def test_a_notice_lasts_as_long_as_its_cause(database, monkeypatch):
     monkeypatch.setattr(versions, "_OVERDUE", 0.2)
     origin, log = Troubled(database), database.with_suffix(".duckdb.wal")
@@ -80,6 +81,7 @@ def test_a_notice_lasts_as_long_as_its_cause(database, monkeypatch):
         until(lambda: not served.notice())
 
 
+@pytest.mark.slow
 def test_a_last_line_shows_when_its_time_is_up(tmp_path, monkeypatch):
     monkeypatch.setattr(snapshot, "PATIENCE", 1.5)
     (path := tmp_path / "shop.csv").write_text(LINES[:-1])

@@ -16,6 +16,7 @@ def read_csv(data):
     return list(csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")))
 
 
+@pytest.mark.slow
 def test_markup_shows_as_typed(show):
     one = network(note=MARKUP[2], style={"color": "__proto__", "image": "constructor"})
     one["nodes"] |= {"name": MARKUP, "__proto__": MARKUP, "constructor": ["toString"] * 6}
@@ -65,6 +66,7 @@ def test_pictures_are_valid_even_with_control_characters(show):
     assert "#" + bytes(centre[:3]).hex() == apple["color"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_nodes", [0, 1, 6])
 def test_no_links_and_only_missing_values(show, n_nodes):
     every = {"color": "n_item", "shape": "kind", "group": "kind", "link_color": "lift", "link_text": "sure"}

@@ -7,6 +7,7 @@ from support.page import network, payload
 ALL = ["apple", "banana", "cherry", "date", "elder", "fig"]
 
 
+@pytest.mark.slow
 def test_opens_the_same_each_time_with_y_upward(show):
     first = show()
     assert first.pixels() == show().pixels()
@@ -257,6 +258,7 @@ def test_controls_follow_the_width_until_the_reader_chooses(show):
     assert menu.is_hidden()
 
 
+@pytest.mark.slow
 def test_works_in_a_sandboxed_notebook_frame(show):
     v = show(notebook=True)
     v.page.mouse.click(*v.at("elder"))

@@ -6,6 +6,7 @@ import pytest
 import coincide
 
 
+@pytest.mark.slow
 def test_a_network_shows_inline_in_a_notebook_and_is_the_same_each_time(show):
     baskets = coincide.baskets(coincide.demo_orders(), "order_id", "product")
     network = baskets.network()

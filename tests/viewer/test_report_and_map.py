@@ -23,6 +23,7 @@ def report(shop):
     return shop.report()
 
 
+@pytest.mark.slow
 def test_the_search_the_findings_and_the_map_follow_each_other(show, report):
     inner = show(report.to_html())
     page, outer = inner.page, Viewer(inner.page, inner.page.main_frame)
@@ -114,6 +115,7 @@ def test_an_upright_screen_is_filled(show, shop):
     assert max(heights) - min(heights) > 400
 
 
+@pytest.mark.slow
 def test_firefox(require, report, shop, tmp_path):
     program = require(shutil.which("firefox-esr") or shutil.which("firefox"), "Firefox")
     with firefox(program, tmp_path) as browser:

@@ -9,6 +9,7 @@ import pytest
 from support import parse_csv, start_command
 
 
+@pytest.mark.slow
 def test_demo_finds_what_was_planted(cli, tmp_path):
     result = cli("demo", tmp_path)
     assert result.code == 0
@@ -17,6 +18,7 @@ def test_demo_finds_what_was_planted(cli, tmp_path):
     assert str(tmp_path / "network.html") in result.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "key", "sign"),
     [("items", "n_item", -1), ("counts", "n_ab", -1), ("pairs", "log10_p", 1), ("affinity", "log10_p", 1)],

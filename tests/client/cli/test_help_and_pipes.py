@@ -49,6 +49,7 @@ def test_pipes_are_utf8_whatever_the_code_page(tmp_path):
     assert piped.communicate("\ufeffSELECT length('żółć') AS n")[0].split()[-1] == "4"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

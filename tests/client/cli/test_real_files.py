@@ -7,6 +7,7 @@ import pytest
 from support import parse_csv
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "pair", "counts"),
     [
@@ -26,6 +27,7 @@ def test_known_counts(cli, shared, command, pair, counts):
     assert tuple(int(row[name]) for name in ("n_ab", "n_a", "n_b", "n")) == counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "rows"),
     [

@@ -138,6 +138,7 @@ def expected(baskets):
     return {(a, b): (holding(a, b), holding(a), holding(b), len(baskets)) for a, b in pairs}
 
 
+@pytest.mark.slow
 @each_format
 @settings(quick, max_examples=3)
 @given(more=st.lists(st.sets(st.sampled_from(ITEMS)), max_size=6))
@@ -148,6 +149,7 @@ def test_a_format_gives_its_baskets(save, name, more):
     assert counts(path) == expected(baskets)
 
 
+@pytest.mark.slow
 @each_format
 def test_packed_from_windows_on_standard_input(monkeypatch, name):
     data = gzip.compress(WRITERS[name](BASKETS).replace("\n", "\r\n").encode("utf-8-sig"))
@@ -158,6 +160,7 @@ def test_packed_from_windows_on_standard_input(monkeypatch, name):
 PIECES = st.binary(max_size=6) | st.sampled_from([p.encode() for p in ["\n", *"\t,'\"{}[]:?%\\-9 ", "null", "1e999"]])
 
 
+@pytest.mark.slow
 @each_format
 @settings(quick, max_examples=40)
 @given(edits=st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 20, 999]), PIECES), min_size=1, max_size=3))

@@ -31,6 +31,7 @@ PUBLIC = [
 NO_BASKETS = ["earthquakes.csv", "galapagos_species.csv", "lilac.csv", "weather.csv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "options", "baskets", "items"), PUBLIC)
 def test_public_files(shared, file, options, baskets, items):
     assert f"{baskets:,} baskets of {items:,} items" in repr(coincide.baskets(shared / "data" / file, **options))
@@ -115,6 +116,7 @@ CELL = st.sampled_from(
 NAME = st.sampled_from(["id", "order", "item", "sku", "year", "Q - a", "Q - b", "qty", "v", "w", "", "total"])
 
 
+@pytest.mark.slow
 @settings(max_examples=examples(90))
 @given(
     st.data(), st.lists(NAME, min_size=1, max_size=5), st.sampled_from([{}, {}, {"shape": "survey"}, {"bins": "*=2"}])

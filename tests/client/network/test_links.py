@@ -17,6 +17,7 @@ def dice():
 ALIKE = {("odd", "small"), ("even", "large")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("where", "options", "expected"),
     [
@@ -95,6 +96,7 @@ def test_bad_options(shop, options, message):
         shop.network(**options)
 
 
+@pytest.mark.slow
 def test_the_command_writes_each_kind_of_file(cli, orders, tmp_path):
     for name, start in [
         ("n.html", "<!"),

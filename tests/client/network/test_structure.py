@@ -13,6 +13,7 @@ from coincide._output.network.layouts import LAYOUTS
 from coincide._output.network.structure import COMMUNITIES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_is_seeded_and_keeps_nodes_apart(two_cliques, layout):
     by_name = coincide.network(*two_cliques, layout=layout, seed=3).nodes[["x", "y"]]

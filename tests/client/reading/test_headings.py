@@ -111,6 +111,7 @@ def test_a_stray_byte_does_not_garble_the_rest(read):
         read(b"basket,item\n1,a\xeb\n" + "2,crème brûlée\n".encode())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["\n", "\r\n", ""])
 @pytest.mark.parametrize(
     "line", [" 7,tea", "7 ,tea", "7, tea", "7,tea ", "7,tea\t", '7,"tea "', "7,tea\t ", "7,tea\xa0"]

@@ -25,6 +25,7 @@ def expected_pairs(lines, data, options):
     return {(g, *pair): t for g, baskets in groups.items() for pair, t in brute_force.pairs(baskets, **options).items()}
 
 
+@pytest.mark.slow
 @settings(max_examples=examples(200))
 @given(order_lines(), DATA_OPTIONS, PAIR_OPTIONS)
 def test_counts(con, lines, data, options):

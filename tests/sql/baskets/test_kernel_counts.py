@@ -44,6 +44,7 @@ def test_sparse_baskets_go_to_the_kernel(con, calls, options):
     assert same_rows(con, options) and calls == [1] and len(handover._ENTRIES) == waiting
 
 
+@pytest.mark.slow
 def test_the_self_join_stays_where_memory_is_short(calls):
     load(con := duckdb.connect(config={"memory_limit": "200MB", "threads": 1}))
     con.execute(LINES.format(1_200_000))

@@ -33,6 +33,7 @@ def test_a_source_is_a_table_view_cte_frame_or_file(con, tmp_path):
         assert con.execute("WITH cte AS (FROM shop) SELECT sum(n_ab) FROM coin_pairs(?)", [source]).fetchall() == [(3,)]
 
 
+@pytest.mark.slow
 def test_a_source_may_share_its_name_with_a_step_of_ours(con):
     text = "".join(m.definition for m in _macros().values() if m.topic == "baskets")
     for name in set(re.findall(r"(\w+) AS (?:NOT )?(?:MATERIALIZED )?\(", text)) - {"quantity"}:

@@ -31,6 +31,7 @@ def both():
         yield kernels, joins
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "call",
     [

@@ -50,6 +50,7 @@ def test_it_lies_below_those_of_any_smaller_table():
     assert tried > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -56,6 +56,7 @@ def test_max_pairs_limits_the_partners_that_never_meet(con):
         con.execute(query.format(20))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("macro", ["counts", "pairs", "partners", "affinity"])
 def test_a_number_may_be_given_as_text(con, macro):
     con.execute("CREATE OR REPLACE TABLE few AS SELECT i // 3 AS basket, i * i % 7 AS item FROM range(90) AS _(i)")

@@ -50,6 +50,7 @@ def test_the_c_score(con):
     assert row["ses"] == pytest.approx((row["c_score"] - row["null_mean"]) / row["null_sd"])
 
 
+@pytest.mark.slow
 def test_the_seed_decides_and_not_threads_row_order_or_other_groups():
     orders = coincide.demo_orders()[:900]
 

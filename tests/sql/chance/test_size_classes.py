@@ -20,6 +20,7 @@ def test_the_classes_are_those_of_the_definition(histogram):
     assert dict(zip(sizes, classes, strict=True)) == {size: i for i, own in enumerate(wanted) for size in own}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -68,6 +68,7 @@ def check_against_enumeration(con, baskets):
             assert row["p_value"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "baskets",
     [
@@ -86,6 +87,7 @@ def test_awkward_tables_against_enumeration(con, baskets):
     check_against_enumeration(con, baskets.split(","))
 
 
+@pytest.mark.slow
 @settings(max_examples=examples(30))
 @given(st.lists(st.sets(st.sampled_from("abcde"), min_size=1).map("".join), min_size=2, max_size=4))
 def test_random_tables_against_enumeration(con, baskets):
@@ -115,6 +117,7 @@ def test_the_worked_example_and_the_measures_that_follow(con):
     assert measures == pytest.approx([2 / 2.4791689, -0.4791689 / 8, np.log2(2 / 2.4791689), 2 / 7])
 
 
+@pytest.mark.slow
 def test_tests_and_alpha_are_about_the_offset(con):
     random = np.random.default_rng(1)
     baskets = [random.choice(list("abcdefg"), random.integers(1, 7), replace=False).tolist() for _ in range(60)]
@@ -155,6 +158,7 @@ def test_a_fixed_count_has_no_alpha(con):
     assert "sizes fix this count" in row["note"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["groceries.csv", "bakery.csv", "bci.csv", "galapagos.csv"])
 def test_reference_values(shared, file):
     columns = {"basket": "column3", "item": "column4"} if file == "bakery.csv" else {}

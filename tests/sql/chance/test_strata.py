@@ -35,6 +35,7 @@ def test_independence_against_the_definition(con, seed, count, gaps, within, opt
     check_pairs(con, shop(seed, count, gaps), side, within=within, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "gaps", "options"),
     [
@@ -89,6 +90,7 @@ def test_berkeleys_admissions(con, as_weights):
     assert [row["p_value"], norm.isf(row["p_value"] / 2) ** 2] == pytest.approx([0.2169, 1.5246], abs=5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("baseline", BASELINES)
 def test_reference_values(con, shared, baseline):
     con.execute(
@@ -120,6 +122,7 @@ def share_of_small_p(con, **options):
     return max(np.mean([row["p_value"] <= 0.05 for row in rows]) for rows in sides)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "count", "baseline"),
     [(2, 400, "independence"), (10, 100, "independence"), (100, 20, "basket_size"), (3000, 2, "size_class")],

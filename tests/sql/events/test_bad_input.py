@@ -6,6 +6,7 @@ DAYS = "('a', DATE '2024-01-01', 1), ('b', DATE '2024-01-02', 1)"
 STAMPS = "('a', TIMESTAMP '2024-01-01 10:00', 1), ('b', TIMESTAMP '2024-01-01 11:00', 1)"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "options", "message"),
     [

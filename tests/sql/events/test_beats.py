@@ -54,6 +54,7 @@ def false_finds(found):
     return sum(row["p_precursor"] <= 0.05 for pair, row in found.items() if max(pair) < 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", CLOCKS)
 def test_only_the_repeated_series_is_found(con, days, clock):
     time, window = CLOCKS[clock]
@@ -82,6 +83,7 @@ def test_other_pairs_keep_the_step_of_the_group(con, days):
     assert found[1, 0]["p_precursor"] > by_hours[1, 0]["p_precursor"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [None, "1 day"])
 @pytest.mark.parametrize("test", TESTS)
 def test_a_season_of_times_that_are_finer_than_the_step(con, test, step):

@@ -50,6 +50,7 @@ def store_steps(con, sites):
     con.register("steps_in", pd.DataFrame(rows + rows[:3], columns=["site", "series", "time", "hot"]))
 
 
+@pytest.mark.slow
 @settings(max_examples=examples(40))
 @given(time_steps(), WINDOWS, st.sampled_from([None, "g"]), st.sampled_from([None, ["a", "c"]]))
 def test_time_steps(con, sites, window, condition, focus):
@@ -95,6 +96,7 @@ CLOCKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", CLOCKS)
 @settings(max_examples=4)
 @given(st.lists(st.sets(st.integers(1, 39), max_size=14), min_size=2, max_size=2), WINDOWS)
@@ -115,6 +117,7 @@ def test_events_of_every_type_with_many_on_a_windows_edge(con, clock, events, wi
     assert_matches(eca(con, "events_in", step=step, **options)[None, "a", "b"], counts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("time", "tolerance"),
     [
@@ -192,6 +195,7 @@ def test_point_one_plus_point_two(con):
         ).fetchall() == [(1,)]
 
 
+@pytest.mark.slow
 def test_coincalc_reference(con, shared):
     with (shared / "reference/eca_coincalc.csv").open() as file:
         reference = list(csv.DictReader(file))

@@ -37,6 +37,7 @@ def some_steps(random, count):
     return set(random.choice(STEPS, count, replace=False).tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", CLOCKS)
 @settings(max_examples=2)
 @given(seed=st.integers(0, 999), lag=st.integers(0, 3), tolerance=st.integers(0, 9), centered=st.booleans())
@@ -56,6 +57,7 @@ def assert_defined(row, a, b, parts, window):
     assert (row["p_precursor"], row["p_trigger"]) == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("clock", "tolerance"),
     [*zip(CLOCKS, ["2", "10", "2", "'2 days'", "14", "'2 months'", "'1 hour'"], strict=True), ("month ends", "61")],
@@ -82,6 +84,7 @@ def test_a_season_goes_with_given_per_and_several_lags(con):
         assert_defined(row, a, {i for i in b if {i, i - 1} & c}, {i: i % 6 for i in range(STEPS)}, [row["lag"]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("test", "draw"), [("shuffle", seasons.shuffled), ("waiting_time", seasons.walked)])
 def test_surrogates_agree_with_their_definition(con, test, draw):
     random, (time, _, _) = np.random.default_rng(4), CLOCKS["dates"]
@@ -107,6 +110,7 @@ def summers(con, spell=1):
     con.register("marks", pd.DataFrame({"series": series, "time": days[day].date}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("test", "spell"), [*((test, 1) for test in TESTS), ("waiting_time", 3)])
 def test_a_shared_season_makes_no_pairs_and_hides_no_lag(con, test, spell):
     summers(con, spell)
@@ -119,6 +123,7 @@ def test_a_shared_season_makes_no_pairs_and_hides_no_lag(con, test, spell):
     assert (10, 0) in con.execute(query.format("'month'", 0.005)).fetchall()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 def test_ten_series_with_a_season_give_a_find_in_at_most_one_of_ten_runs(con, test):
     rates = np.where(np.arange(120) % 12 < 3, 0.45, 0.01)
@@ -130,6 +135,7 @@ def test_ten_series_with_a_season_give_a_find_in_at_most_one_of_ten_runs(con, te
     assert len(con.execute(query.format("reps := 1999, season := 12")).fetchall()) <= 1  # one pair alone could pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 @pytest.mark.parametrize("step", ["NULL", "'1 minute'"])
 def test_continuous_times_with_office_hours(con, test, step):
@@ -175,6 +181,7 @@ def test_a_quantile_in_each_part(con, clock):
     assert sorted(found["x"][found["event"]]) == sorted(frame["x"][frame["x"] >= cuts])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "call", ["coin_eca('marks'", "coin_eca('marks', event := 'event'", "coin_binarize('marks', 'x'"]
 )

@@ -67,6 +67,7 @@ def store(con, time):
     con.execute(f"CREATE OR REPLACE TEMP TABLE clocked AS SELECT site, series, t, {time} AS time FROM whole_steps")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", CLOCKS)
 def test_every_clock_finds_what_whole_steps_find(con, steps, clock):
     time, tolerance = CLOCKS[clock]
@@ -94,6 +95,7 @@ def test_steps_are_named_by_their_own_times(con, steps):
         assert con.execute(query).fetchall() == [], clock
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", ["local midnights", "local months"])
 def test_the_sessions_time_zone_does_not_matter(con, steps, clock):
     time, tolerance = CLOCKS[clock]

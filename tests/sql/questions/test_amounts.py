@@ -33,6 +33,7 @@ def worth(lines, group, *items):
     return sum(x for item, x in paid if item in items), sum(x for _, x in paid)
 
 
+@pytest.mark.slow
 @settings(max_examples=examples(24))
 @given(
     st.lists(LINE, min_size=8, max_size=50),
@@ -79,6 +80,7 @@ def test_a_weight_multiplies_the_amounts(con):
         assert con.sql(found).fetchall() == [(8, 23)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", ["", ", customer := 'who'", ", focus := [3, 0]"])
 def test_partners_are_ranked_by_the_money_beyond_chance(con, options):
     random = np.random.default_rng(0)

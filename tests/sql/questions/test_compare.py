@@ -44,6 +44,7 @@ CELLS = st.dictionaries(st.sampled_from("abcd"), st.sampled_from([True, True, Tr
 GROUP = st.lists(CELLS, min_size=1, max_size=14)
 
 
+@pytest.mark.slow
 @settings(max_examples=examples(25))
 @given(GROUP, GROUP, st.integers(0, 2), st.booleans(), st.sampled_from([None, "c"]))
 def test_against_brute_force(con, first, second, least, gaps, focus):
@@ -103,6 +104,7 @@ def test_the_baseline_shifts_the_change_by_the_offsets(stores):
     )
 
 
+@pytest.mark.slow
 def test_random_halves_do_not_differ(stores):
     halves = (stores.assign(half=np.random.default_rng(s).integers(0, 2, 6000)[stores["basket"]]) for s in range(10))
     assert sum(len(coincide.baskets(half).compare(per="half").filter("q_value <= 0.05")) > 0 for half in halves) <= 1

@@ -33,6 +33,7 @@ def compare(con, lines, options):
     return con.sql(f"FROM coin_compare('groups_of', per := 'g', {options}) ORDER BY ALL").df()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", ["within := 'till'", "baseline := 'independence', customer := 'who'", "weight := 'w'"]
 )
@@ -46,6 +47,7 @@ def test_with_two_groups_the_rest_is_the_other(con, options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("baseline", ["independence", "size_class"])
 def test_the_others_are_strata_of_side_1(con, baseline):
     lines = stores(1, planted=True)
@@ -59,6 +61,7 @@ def test_the_others_are_strata_of_side_1(con, baseline):
     assert found.sort_values("log10_p").iloc[0, :3].tolist() == [2, 0, 1]
 
 
+@pytest.mark.slow
 def test_a_weighted_table_counts_for_its_effective_size(con):
     lines = stores(2, groups=2)
     found = compare(con, lines, "weight := 'w'")
@@ -71,6 +74,7 @@ def test_a_weighted_table_counts_for_its_effective_size(con):
     assert ((found["change_high"] - found["change_low"]) / (even["change_high"] - even["change_low"])).min() > 1.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "habits"),
     [

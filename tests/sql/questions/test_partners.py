@@ -25,6 +25,7 @@ def lines():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -57,6 +58,7 @@ def test_partners_are_the_significant_pairs_in_order(lines, options):
     pd.testing.assert_frame_equal(*(t[list(found)].reset_index(drop=True) for t in (found, pairs)), check_dtype=False)
 
 
+@pytest.mark.slow
 def test_the_baseline_is_basket_size_except_for_a_survey(lines):
     held = lines[lines["seen"] > 0]
     shop = coincide.baskets(held)
@@ -84,6 +86,7 @@ def test_min_count_hides_only_partners_that_go_together(lines):
     assert sorted(some[keys].itertuples(index=False)) == sorted(wanted[keys].itertuples(index=False))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("missing", "baseline"), [("pairwise", "independence"), ("absent", "basket_size")])
 def test_unobserved_cells_leave_baskets_without_a_size(lines, missing, baseline):
     matrix = lines.pivot(index="basket", columns="item", values="gappy").add_prefix("i")
@@ -91,6 +94,7 @@ def test_unobserved_cells_leave_baskets_without_a_size(lines, missing, baseline)
     assert sorted(baskets.partners().fetchall()) == sorted(baskets.partners(baseline=baseline).fetchall()) != []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adjust", ["bh", "holm", "none"])
 def test_pairs_that_never_meet_are_found_down_to_the_last_that_passes(adjust):
     """Many rare items make the family large, so most tables of zero are ruled out before their pairs are formed."""

@@ -23,6 +23,7 @@ def shop(seed, customers, kinds=True):
     return pd.concat([lines, lines[::9]], ignore_index=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("customers", "options"),
     [

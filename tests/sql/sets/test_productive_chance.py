@@ -137,6 +137,7 @@ def by_definition(baseline, within=None, customer=None):
             yield items, values | ({"n_customers": np.count_nonzero(own)} if customer else {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("baseline", "roles"),
     [
@@ -203,6 +204,7 @@ def matched(random):
     return random.random((4500, 24)) < rates, {"store": np.arange(4500) // 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("drawn", "naive", "options"),
     [
@@ -243,6 +245,7 @@ def test_a_role_is_refused_where_nothing_is_tested_or_it_varies_in_a_basket(con,
         coincide.baskets(lines).rules(**{role: BOTH[role]})
 
 
+@pytest.mark.slow
 def test_python_the_command_and_the_report_pass_the_options_on(con, cli, tmp_path):
     held, store, who = shop()
     held = np.c_[held, np.repeat(who[:, None] == 0, 3, axis=1)]  # one customer's habit

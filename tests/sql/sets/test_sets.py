@@ -188,6 +188,7 @@ def test_a_large_kit_is_refused_as_productive_sets_with_a_size_that_fits(con, mo
     assert len(records(con, query.format("max_sets := 100000000"))) == 2**10 - 11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -213,6 +214,7 @@ def test_an_unobserved_item_is_refused(con):
         con.execute("FROM coin_itemsets('t')").fetchall()
 
 
+@pytest.mark.slow
 def test_published_counts(shared):
     groceries, retail = (coincide.baskets(shared / "data" / name) for name in ("groceries.csv", "retail.dat"))
     kinds = [len(groceries.itemsets(min_count=10, min_size=1, kind=kind)) for kind in ("frequent", "closed", "maximal")]
