@@ -12,7 +12,7 @@ from coincide._output.looks import link_ranks
 Points = NDArray[np.float64]
 
 _GRAVITY = 0.04
-_SHAPE = 1.6  # of the whole: width over height
+_SHAPE = 1.85  # of the whole: width over height
 _MOST_ISLANDS = 300
 
 
