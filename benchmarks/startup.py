@@ -1,10 +1,12 @@
 """What a first call costs."""
 
+import compileall
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from importlib.resources import files
 
 from benchmarks import data
 from benchmarks.measure import Row, Work, alone, best_times, in_new_process, slower
@@ -14,6 +16,8 @@ FIRST_CALL = "import coincide; coincide.affinity(35, 50, 70, 150)"
 
 
 def run() -> Iterator[Row]:
+    for package in ("coincide", "coincide_sql", "coincide_extension"):  # as pip does, unless the install is editable
+        compileall.compile_dir(str(files(package)), quiet=1)
     yield alone("`import coincide`", min(in_new_process("import coincide")[0] for _ in range(3)), under=0.5)
     with tempfile.TemporaryDirectory() as cache:
         env = {**os.environ, "NUMBA_CACHE_DIR": cache}
