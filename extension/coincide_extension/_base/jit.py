@@ -31,7 +31,8 @@ _SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(_ROOT.r
 def kernel(function: _Function) -> _Function:
     """Compile a function of numbers. Division by zero gives inf or NaN, as in NumPy."""
     function.__qualname__ += f"_{_SOURCE_STAMP:08x}"
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options)(function)
     try:
         compiled._cache = KernelCache(function)
     except RuntimeError:

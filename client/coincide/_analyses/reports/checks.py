@@ -1,5 +1,7 @@
 """The report's tests of itself: whether findings hold in other data, and what would help when there are none."""
 
+from typing import Any
+
 from coincide._analyses.reports.pool import Pool
 from coincide._base.errors import CoincideError
 from coincide._input.guessing.names import is_called
@@ -50,7 +52,7 @@ def held(pool: Pool, baskets: int, customers: int | None, items: int) -> Check |
 def remedies(pool: Pool, items: int, sizes: list[tuple[int, int]]) -> dict[str, int]:
     """For data without a finding, the flags that were tried and give some, with the number of pairs."""
     mean = sum(size * count for size, count in sizes) / sum(count for _, count in sizes)
-    tries: list[tuple[str, int | str]] = [("max_items", FEW_ITEMS)] if items >= 2 * FEW_ITEMS else []
+    tries: list[tuple[str, Any]] = [("max_items", FEW_ITEMS)] if items >= 2 * FEW_ITEMS else []
     if pool.options["baseline"] != "independence":
         tries += [("max_basket_size", round(3 * mean))] * (sizes[-1][0] > GIANT * mean) + [("baseline", "independence")]
     counts = {
