@@ -13,6 +13,7 @@ import pytest
 import coincide
 from coincide._base.errors import CoincideError
 from coincide._bi import snapshot
+from coincide._bi.data_file import DataFile
 from coincide._bi.origins import DatabaseFile
 from support.served import served
 from support.soak import Writer, soak
@@ -72,6 +73,32 @@ def test_a_folder_with_a_lookup(tmp_path):
             pd.testing.assert_frame_equal(found, wanted.order("ALL").df(), check_dtype=False)
         with pytest.raises(psycopg.Error):
             con.execute(f"FROM '{folder / 'a.csv'}'")
+
+
+@pytest.mark.filterwarnings("ignore:Taking 'customer_id'")
+@pytest.mark.parametrize(
+    ("options", "column", "value", "said"),
+    [
+        ({}, "customer_id", "C9", "column of customer"),
+        ({"customer": "customer_id"}, "customer_id", None, "column of customer"),
+        ({"within": ["store"]}, "store", "east", "column of within"),
+        ({"weight": "w", "ignore": ["customer_id"]}, "w", 2, "different weights"),
+        ({"amount": "amount"}, "amount", float("inf"), "inf"),
+    ],
+)
+def test_a_version_that_the_views_would_refuse_is_not_served(tmp_path, options, column, value, said):
+    orders, path = coincide.demo_orders().assign(w=1), tmp_path / "orders.csv"
+    origin = DataFile(str(path), {"basket": "order_id", "item": "product", **options})
+
+    def prepared(lines):
+        lines.to_csv(path, index=False)
+        (folder := tmp_path / os.urandom(8).hex()).mkdir()
+        return origin.prepare(folder)
+
+    assert prepared(orders).rows == {path: len(orders)}
+    with pytest.raises(CoincideError, match=said):
+        prepared(pd.concat([orders, orders[:1].assign(product="rare", **{column: value})]))
+    assert prepared(orders[:-1]).rows == {path: len(orders) - 1}
 
 
 @pytest.mark.slow

@@ -10,6 +10,7 @@ from typing import Any, cast
 from coincide._analyses.baskets import open_baskets
 from coincide._analyses.pair_data import table_name
 from coincide._base.errors import CoincideError, quietly, some
+from coincide._base.roles import ROLES
 from coincide._base.sql import call, identifier, taken_by
 from coincide._bi.origins import Prepared
 from coincide._bi.snapshot import Snapshots, Stamp
@@ -32,6 +33,7 @@ class DataFile:
         self._snapshots = Snapshots()
         self._counted: dict[tuple[Path, Stamp], int] = {}
         self._layout: str | None = None  # of the first version
+        self._first: Mapping[str, Any] | None = None  # what was chosen for it, such as a customer
 
     def _groups(self) -> list[list[Path]]:
         """The files of the data, and then of each lookup."""
@@ -87,7 +89,11 @@ class DataFile:
         chance = {name: options.pop(name, None) for name in ("baseline", "test")}
         data = open_baskets(name, None, options)
         data.read({}).require_pairs()
-        chosen = data.with_plain_customer(data.across_questions({}))
+        chosen = data.across_questions({})
+        if self._first is None:
+            chosen = data.with_plain_customer(chosen)
+        elif customer := self._first.get("customer"):
+            chosen = {**chosen, "customer": customer}
         lines, (_, given) = data.read(chosen), data.lines(chosen)
         layout = f"baskets in {given.get('basket')!r} and items in {given.get('item')!r}"
         if (self._layout or layout) != layout:
@@ -101,11 +107,19 @@ class DataFile:
         db, path = cast(DuckDB, data.engine), folder / f"{table}.duckdb"
         with opened(db, path) as database:
             db.statement(f"CREATE TABLE {database}.main.{identifier(table)} AS", f"FROM {rows}")
+            _check_roles(db, f"{database}.main.{identifier(table)}", given)
             for view in (*_VIEWS, *["substitutes"] * bool(given.get("customer") and not given.get("weight"))):
                 query = call(f"coin_{view}", identifier(table), **taken_by(f"coin_{view}", given))
                 db.statement(f"CREATE VIEW {database}.main.{view} AS", f"FROM {query}")
-        self._layout = layout
+        self._layout, self._first = layout, chosen
         return path
+
+
+def _check_roles(db: DuckDB, table: str, given: Mapping[str, Any]) -> None:
+    """A view checks its lines only when it runs. Testing one pair reads them all, and raises what every view would."""
+    if any(given.get(role) for role in ROLES):
+        one_pair = taken_by("coin_pairs", {**given, "max_items": 2, "min_count": 0})
+        db.rows(f"FROM {call('coin_pairs', table, **one_pair)}")
 
 
 def _files(name: str) -> list[Path]:
