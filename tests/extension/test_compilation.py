@@ -42,6 +42,16 @@ def test_only_a_real_compile_is_announced(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_compile_is_announced_though_another_process_began_first(tmp_path):
+    other = "import coincide; coincide.connect().execute('SELECT coin_p_value(35, 50, 70, 150)').fetchall()"
+    beside = f"""
+import subprocess, sys, coincide_extension._base.jit
+subprocess.run([sys.executable, "-c", {other!r}], check=True)
+"""
+    assert run(beside + ALPHA, NUMBA_CACHE_DIR=str(tmp_path)).stderr.count(NOTICE) == 1
+
+
+@pytest.mark.slow
 def test_kernels_run_when_no_folder_can_hold_the_cache():
     refuse_writes = """
 import tempfile

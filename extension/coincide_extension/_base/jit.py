@@ -1,8 +1,10 @@
 """The one way kernels are compiled: on first call, free of the GIL, cached on disk where that is possible."""
 
 import logging
+import time
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
@@ -23,6 +25,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _ROOT = Path(__file__).parents[1]
+_STARTED = time.time()
 
 # numba checks only the file that defines a kernel, so it would keep stale copies of what that kernel calls.
 _SOURCE_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in sorted(_ROOT.rglob("*.py"))))
@@ -107,11 +110,15 @@ prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))
 
 
 def _has_kernels(folder: Path) -> bool:
-    """Each of our folders has a cache folder: within it, or side by side under NUMBA_CACHE_DIR."""
-    pattern = f"*_{_SOURCE_STAMP:08x}*"
-    return any(
-        _ROOT.glob(f"*/__pycache__/{pattern}") if folder.name == "__pycache__" else folder.parent.glob(f"*/{pattern}")
-    )
+    """Whether any were there before this process: another may be compiling beside it.
+
+    Each of our folders has a cache folder: within it, or side by side under NUMBA_CACHE_DIR.
+    """
+    pattern = f"*_{_SOURCE_STAMP:08x}*.nbi"
+    root, within = (_ROOT, "*/__pycache__") if folder.name == "__pycache__" else (folder.parent, "*")
+    with suppress(OSError):
+        return any(index.stat().st_mtime < _STARTED for index in root.glob(f"{within}/{pattern}"))
+    return False
 
 
 class _CompileNotice(event.Listener):
