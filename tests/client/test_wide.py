@@ -53,6 +53,13 @@ def test_the_same_rows(cli, genes, monkeypatch, command):
     pd.testing.assert_frame_equal(*(pd.read_csv(StringIO(result.out)) for result in (found, plain)), rtol=1e-12)
 
 
+@pytest.mark.parametrize("flags", [[], ["--where", "q_value <= 0.01 AND lift > 1"]])
+def test_the_advice_for_more_rows_keeps_a_filter(cli, genes, monkeypatch, flags):
+    monkeypatch.setattr(wide, "FEWEST_ITEMS", 10)
+    said = cli("pairs", genes, "--basket", "basket", "--item", "item", "--limit", "1", *flags).err
+    assert "strongest rows" in said and ("--where" in said) == (not flags)
+
+
 def test_of_pairs_with_one_p_value_the_commonest_come_first(cli, tmp_path, monkeypatch):
     """Every item is in all baskets or in the first alone, so each p-value is 1."""
     lines = [(0, "a"), *((basket, item) for basket in range(4) for item in "xyz")]

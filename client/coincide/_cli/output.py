@@ -95,7 +95,8 @@ class Output:
         total, columns, shown = with_progress(first_rows)
         print_table(columns, shown, essential, fit)
         if len(shown) < total and "_coin_wide_pairs(" in query:
-            report("Note", "The strongest rows shown. For all that pass, use --where 'q_value <= 0.05' -o FILE.")
+            passing = "" if self.where else "--where 'q_value <= 0.05' "
+            report("Note", f"The strongest rows shown. For all that pass, use {passing}-o FILE, without --limit.")
         elif len(shown) < total:
             report("Note", f"{len(shown):,} of {total:,} rows shown. For more, use --limit, --format csv or -o FILE.")
         elif not total:
