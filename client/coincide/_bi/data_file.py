@@ -33,7 +33,7 @@ class DataFile:
         self._snapshots = Snapshots()
         self._counted: dict[tuple[Path, Stamp], int] = {}
         self._layout: str | None = None  # of the first version
-        self._first: Mapping[str, Any] | None = None  # what was chosen for it, such as a customer
+        self._customer: str | None = None  # the column that was taken for one in it
 
     def _groups(self) -> list[list[Path]]:
         """The files of the data, and then of each lookup."""
@@ -90,10 +90,10 @@ class DataFile:
         data = open_baskets(name, None, options)
         data.read({}).require_pairs()
         chosen = data.across_questions({})
-        if self._first is None:
+        if self._layout is None:
             chosen = data.with_plain_customer(chosen)
-        elif customer := self._first.get("customer"):
-            chosen = {**chosen, "customer": customer}
+        elif self._customer:
+            chosen = {**chosen, "customer": self._customer}
         lines, (_, given) = data.read(chosen), data.lines(chosen)
         layout = f"baskets in {given.get('basket')!r} and items in {given.get('item')!r}"
         if (self._layout or layout) != layout:
@@ -111,7 +111,7 @@ class DataFile:
             for view in (*_VIEWS, *["substitutes"] * bool(given.get("customer") and not given.get("weight"))):
                 query = call(f"coin_{view}", identifier(table), **taken_by(f"coin_{view}", given))
                 db.statement(f"CREATE VIEW {database}.main.{view} AS", f"FROM {query}")
-        self._layout, self._first = layout, chosen
+        self._layout, self._customer = layout, chosen.get("customer")
         return path
 
 
