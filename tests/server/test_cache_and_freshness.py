@@ -1,6 +1,5 @@
 import shutil
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
@@ -13,6 +12,9 @@ from coincide._bi.server.catalog.contents import HOME
 from coincide._bi.server.data import versions
 from coincide._bi.server.data.cache import Cache
 from support.served import served
+from support.waiting import waiter
+
+until = waiter(seconds=60)
 
 STORED = "SELECT count(*) FROM duckdb_tables() WHERE schema_name = '_cache'"
 SLOW = "SELECT sum(hash(i)) FROM range(1e12::BIGINT) _(i)"
@@ -22,13 +24,6 @@ def one(con, query, values=None):
     row = con.execute(query, values).fetchone()
     assert row, query
     return row[0]
-
-
-def until(holds):
-    deadline = time.monotonic() + 60
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def make_shop(path, baskets):

@@ -17,13 +17,9 @@ from coincide._bi.data_file import DataFile
 from coincide._bi.origins import DatabaseFile
 from support.served import served
 from support.soak import Writer, soak
+from support.waiting import waiter
 
-
-def until(holds):
-    deadline = time.monotonic() + 90
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+until = waiter(seconds=90)
 
 
 def status(con):

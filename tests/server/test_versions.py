@@ -11,16 +11,12 @@ from coincide._bi import snapshot
 from coincide._bi.data_file import DataFile
 from coincide._bi.origins import DatabaseFile
 from coincide._bi.server.data import versions
+from support.waiting import waiter
+
+until = waiter(seconds=15)
 
 pytestmark = pytest.mark.filterwarnings("ignore:Reading a row")
 LINES = "order_id,product,note\n" + "".join(f'{i // 3},p{i % 7},"n, {i % 5}"\n' for i in range(60))
-
-
-def until(holds):
-    deadline = time.monotonic() + 15
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 class Troubled(DatabaseFile):
